@@ -9,6 +9,7 @@ import operator
 import zlib
 from typing import Any
 
+from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate
@@ -117,3 +118,20 @@ def _set(context: Any, builder: Any, signature: Any, args: Any) -> Any:
 @lower_builtin(len, _Rows)
 def _length(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     return builder.extract_value(args[0], 1)
+
+
+@intrinsic
+def _prefetch(typing: Any, rows: Any, index: Any) -> Any:
+    """Asks the processor to load a row that will soon be read. A row that does not exist does no harm."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        address = builder.bitcast(_address(context, builder, signature, args), cgutils.voidptr_t)
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [address, *map(cgutils.int32_t, (0, 3, 1))])  # to read, to keep, as data
+        return context.get_dummy_value()
+
+    return types.none(rows, index), generate
+
+
+prefetch: Any = _prefetch

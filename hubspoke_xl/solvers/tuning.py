@@ -23,6 +23,12 @@ class Ascent(NamedTuple):
     most_steps: int = 1500
     attention: float = 0.02  # the weight of each step in the average number of trucks
     packs_up_to: int = 50  # shipments to a truck, below which a knapsack of whole shipments is solved
+    lump: float = 0.05  # of a truck, past which it keeps a shipment whole
+    packing_nodes: int = 40
+    packing_tolerance: float = 0.0005  # of a truck's price
+    sifts_every: int = 16
+    margin: float = 2.0
+    least_margin: float = 0.005
 
 
 class Diving(NamedTuple):

@@ -4,17 +4,23 @@ Each shipment is charged a multiplier for every resource that it might use. It t
 those charges, and each resource takes in the shipments whose multipliers more than pay for it. The sum of
 both sides is a lower bound whatever the multipliers are. A step raises those of what shipments want, and
 lowers those that resources take in.
+
+Only a *whole* step gives a bound. The *brief* ones after it look only at the edges that it sifted, and at the
+resources that those use or that took anything in.
 """
 
 import math
 from typing import Any
 
+import numpy as np
+
 from ...network.arrays import NONE
-from ..addresses import addressed
+from ..addresses import addressed, prefetch
 from ..compiled import entry, inlined, inner
 from ..tuning import ASCENT
 from .dual import Dual
 from .fleets import count_trucks, set_surcharges, step_fleets
+from .paths import shortest_paths
 from .resources import FEW, Kind
 from .stops import book_trucks_with_stops
 from .trucks import book_trucks, lane_with_minimum
@@ -27,31 +33,84 @@ _WAYBILLS, _LEAST = int(Kind.WAYBILLS), ASCENT.least_share
 def climb(arrays: Dual, steps: int) -> float:
     """The best bound met in so many steps."""
     dual = addressed(arrays)
-    pace = dual.pace[0]
-    best = -math.inf
-    for n in range(steps):
-        bound = set_surcharges(dual)
-        bound += _shortest_paths(dual) + _open_hubs(dual)
-        for r in range(pace.first_hub):
-            resource = dual.resources[r]
-            if resource.kind != _WAYBILLS:
-                bound += _book(dual, resource)
-            elif resource.end - resource.first <= FEW:
-                bound += few_waybills(dual, resource)
-            else:
-                bound += many_waybills(dual, resource)
-        bound += step_fleets(dual)
-        best = max(best, bound)
-        floors, multipliers, scales, trend = dual.floors, dual.multipliers, dual.scales, dual.trend
-        if n % 8 == 0:
-            for link in range(1, len(scales)):
-                whole = dual.shipments[dual.owners[link]].scale
-                scales[link] = math.sqrt(whole * (abs(multipliers[link]) + dual.usual[link] + _LEAST * whole))
-        step, momentum = pace.step * (1 - pace.momentum), pace.momentum
-        for link in range(len(multipliers)):
-            multipliers[link] = max(floors[link], multipliers[link] + step * scales[link] * trend[link])
-            trend[link] = trend[link] * momentum if abs(trend[link]) > 1e-6 else 0.0
+    best, left = -math.inf, steps
+    while left:
+        brief = min(left, dual.pace[0].sifts_every) - 1
+        bound, awake = _whole_step(dual, brief)
+        best, left = max(best, bound), left - brief - 1
+        for _ in range(brief):
+            set_surcharges(dual)
+            shortest_paths(dual, False, False)
+            _open_hubs(dual, False)
+            _step_awake(dual, awake)
+            step_fleets(dual)
     return best
+
+
+@inner
+def _whole_step(dual: Dual, brief: int) -> tuple[float, int]:
+    """Its bound, and how many resources are awake for so many brief steps after it."""
+    pace, awake = dual.pace[0], 0
+    bound = set_surcharges(dual)
+    bound += shortest_paths(dual, True, brief > 0) + _open_hubs(dual, True)
+    fading = (1 - pace.attention) ** float(brief)
+    for r in range(pace.first_hub):
+        resource = dual.resources[r]
+        gain = _take_in(dual, resource)
+        bound += gain
+        if _rescale(dual, resource) or gain != 0 or resource.trucks:
+            dual.awake[awake] = r
+            awake += 1
+        else:
+            resource.usage *= fading
+        _move_multipliers(dual, resource)
+    return bound + step_fleets(dual), awake
+
+
+@inner
+def _step_awake(dual: Dual, count: int) -> None:
+    resources, awake = dual.resources, dual.awake
+    for n in range(count):
+        prefetch(resources, awake[min(n + 16, count - 1)])
+        later = resources[awake[min(n + 8, count - 1)]]
+        prefetch(dual.multipliers, later.first)
+        prefetch(dual.scales, later.first)
+        prefetch(dual.trend, later.first)
+        prefetch(dual.tables, later.table)
+        _take_in(dual, resources[awake[n]])
+        _move_multipliers(dual, resources[awake[n]])
+
+
+@inlined
+def _rescale(dual: Dual, resource: Any) -> bool:
+    """Sets the size of its links' steps. Returns whether any is on a sifted edge, and clears those marks."""
+    is_sifted = False
+    for link in range(resource.first, resource.end):
+        whole = dual.shipments[dual.owners[link]].scale
+        dual.scales[link] = math.sqrt(whole * (abs(dual.multipliers[link]) + dual.usual[link] + _LEAST * whole))
+        is_sifted |= dual.is_sifted[link]
+        dual.is_sifted[link] = False
+    return is_sifted
+
+
+@inlined
+def _move_multipliers(dual: Dual, resource: Any) -> None:
+    pace, multipliers, scales, trend = dual.pace[0], dual.multipliers, dual.scales, dual.trend
+    step, momentum = np.float32(pace.step * (1 - pace.momentum)), np.float32(pace.momentum)
+    floor, zero = np.float32(-math.inf if resource.minimum > 0 else 0.0), np.float32(0)
+    for link in range(resource.first, resource.end):
+        moved = multipliers[link] + step * scales[link] * trend[link]
+        multipliers[link] = moved if moved > floor else floor
+        trend[link] = trend[link] * momentum if abs(trend[link]) > np.float32(1e-6) else zero
+
+
+@inner
+def _take_in(dual: Dual, resource: Any) -> float:
+    if resource.kind != _WAYBILLS:
+        return _book(dual, resource)
+    if resource.end - resource.first <= FEW:
+        return few_waybills(dual, resource)
+    return many_waybills(dual, resource)
 
 
 @inlined
@@ -70,53 +129,7 @@ def _book(dual: Dual, resource: Any) -> float:
 
 
 @inner
-def _shortest_paths(dual: Dual) -> float:
-    total = 0.0
-    pace, nodes, arcs, labels = dual.pace[0], dual.nodes, dual.arcs, dual.labels
-    multipliers, trend, is_wide = dual.multipliers, dual.trend, pace.is_wide
-    for s in range(len(dual.shipments)):
-        shipment = dual.shipments[s]
-        first = shipment.first
-        shortest, start = math.inf, NONE
-        for n in range(shipment.end - first - 1, -1, -1):
-            node = nodes[first + n]
-            best, taken = math.inf, 0
-            for a in range(node.first, node.end):
-                arc = arcs[a]
-                cost = arc.cost + multipliers[arc.link0] + multipliers[arc.link1]
-                if is_wide:
-                    cost = cost + multipliers[arc.link2] + multipliers[arc.link3]
-                if arc.head < arc.head_end:
-                    cost += _best_of(labels, arc)[1]
-                taken = a if cost < best else taken
-                best = min(best, cost)
-            labels[n].cost, labels[n].arc = best, taken
-            if node.is_start and best <= shortest:
-                shortest, start = best, n
-        total += shortest
-        shipment.scale = min(abs(shortest), pace.dearest) + pace.least_scale
-        while start != NONE:
-            arc = arcs[labels[start].arc]
-            dual.votes[labels[start].arc] += 1
-            for link in (arc.link0, arc.link1, arc.link2, arc.link3):
-                trend[link] += 1
-            start = _best_of(labels, arc)[0] if arc.head < arc.head_end else NONE
-    return total
-
-
-@inlined
-def _best_of(labels: Any, arc: Any) -> tuple[int, float]:
-    """The best node that the arc leads to, and its cost."""
-    best = arc.head + 0
-    least = labels[best].cost
-    for n in range(arc.head + 1, arc.head_end):
-        best = n if labels[n].cost < least else best
-        least = min(least, labels[n].cost)
-    return best, least
-
-
-@inner
-def _open_hubs(dual: Dual) -> float:
+def _open_hubs(dual: Dual, is_whole: bool) -> float:
     """Of the hubs that are counted: those that must be open, then up to the limit those that gain most."""
     pace, hubs = dual.pace[0], dual.resources
     for h in range(pace.first_hub, len(hubs)):
@@ -138,4 +151,8 @@ def _open_hubs(dual: Dual) -> float:
         hub.usage += pace.attention
         for link in range(hub.first, hub.end):
             dual.trend[link] -= 1
+    for h in range(pace.first_hub, len(hubs)):
+        if is_whole:
+            _rescale(dual, hubs[h])
+        _move_multipliers(dual, hubs[h])
     return total

@@ -135,7 +135,7 @@ class _Tree:
         self._grown += 1
         # Gains fall off with a tree's size. One that has gained nothing yet still gets its turns.
         gained = self._leaves[0].bound - self._first + 0.02 * choice.doubt
-        self.promise = gained / self._grown**1.3 / len(self._relaxation.dual.arcs)
+        self.promise = gained / self._grown**1.3 / len(self._relaxation.dual.edges)
         return self._leaves[0].bound - leaf.bound
 
     def _choose(self, leaf: _Leaf) -> _Choice:

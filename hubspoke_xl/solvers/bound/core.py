@@ -9,7 +9,8 @@ from ...network.graph import Graph
 from ...network.instance import Instance, instance_of
 from ...network.network import Network
 from ..tuning import DIVING
-from .dual import Dual, dual_of, lengths
+from .dual import Dual, lengths
+from .links import dual_of
 from .relaxation import Relaxation
 from .resources import Kind
 
@@ -19,19 +20,19 @@ class Root(NamedTuple):
 
     instance: Instance
     relaxation: Relaxation
-    arcs: Array  # the relaxation's arc for each of the instance's
+    edges: Array  # of each arc
 
     @property
     def votes(self) -> Array:
-        return self.relaxation.dual.votes[self.arcs]
+        return self.relaxation.dual.votes[self.edges]
 
     def fork(self) -> "Root":
         return self._replace(relaxation=self.relaxation.fork())
 
 
 def root_of(instance: Instance) -> Root:
-    dual, arcs = dual_of(instance)
-    return Root(instance, Relaxation(dual, DIVING.packs_up_to), arcs)
+    dual, edges = dual_of(instance)
+    return Root(instance, Relaxation(dual, DIVING.packs_up_to), edges)
 
 
 def core_of(root: Root, width: int) -> Root:
@@ -45,8 +46,8 @@ def core_of(root: Root, width: int) -> Root:
     demand = filled / (instance.of_pools("price") + 1e-9)  # in trucks
     rarity = -np.log(np.clip(np.maximum(demand[arcs["pool"]], votes), 1e-4, 1)) * is_truck
 
-    is_merged = np.r_[False, root.arcs[1:] <= np.maximum.accumulate(root.arcs)[:-1]]
-    length = np.where(is_merged, 0.0, lengths(dual)[root.arcs]) / dual.shipments["scale"][shipment]
+    is_merged = graph.delivers & (np.bincount(root.edges)[root.edges] > 1)
+    length = np.where(is_merged, 0.0, lengths(dual)[root.edges]) / dual.shipments["scale"][shipment]
     length += DIVING.rarity * rarity
     core = root_of(instance.only(_shortest(graph, length, width) | _by_open_hubs(root)))
     _carry_over(root.relaxation.dual, core.relaxation.dual)

@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 from ..clock import Clock
 from ..tuning import ASCENT
 from .ascent import climb
-from .dual import CHANGING, Dual
+from .dual import Dual, forked
 
 _BATCH = 2e5  # arcs between two looks at the clock, times eight
 
@@ -28,7 +28,7 @@ class Relaxation:
         self.dual = dual
         dual.pace["packs_up_to"] = packs_up_to
         self.steps_taken = 0
-        self.step_seconds = 1e-8 * len(dual.arcs)  # measured from the first steps on
+        self.step_seconds = 1e-8 * len(dual.edges)  # measured from the first steps on
 
     @property
     def first_step(self) -> float:
@@ -37,9 +37,8 @@ class Relaxation:
         return ASCENT.first_step * min(1.0, max(0.3, ASCENT.many_links / links))
 
     def fork(self) -> Self:
-        """A copy that can be restricted and stepped without touching this one."""
         fork = copy.copy(self)
-        fork.dual = self.dual._replace(**{name: getattr(self.dual, name).copy() for name in CHANGING})
+        fork.dual = forked(self.dual)
         return fork
 
     def ascend(self, schedule: Schedule, clock: Clock, prove: Callable[[float], None] | None = None) -> float:
@@ -49,7 +48,8 @@ class Relaxation:
         while taken < steps and not (clock.stopped or (taken and clock.over)):
             done = max(taken / steps, 1 - clock.remaining / seconds if timed else 0.0)
             expected = min(steps, seconds / self.step_seconds) if timed else steps
-            batch = min(int(expected) // 40 + 1, 8 * math.ceil(_BATCH / len(self.dual.arcs)))
+            batch = ASCENT.sifts_every * min(int(expected) // 400 + 1, math.ceil(_BATCH / len(self.dual.edges)))
+            batch = min(batch, int(expected) // 12 + 1)
             momentum = ASCENT.brief_momentum if expected < ASCENT.brief else ASCENT.momentum
             self.dual.votes[:] *= done > 0.5  # the first half's are mostly noise
             best = max(best, self.step(batch, first * (last / first) ** done, momentum))
@@ -65,6 +65,9 @@ class Relaxation:
         pace = self.dual.pace
         attention = max(attention, min(1.0, 3 / (self.steps_taken + steps)))  # or the average lags behind
         pace["step"], pace["momentum"], pace["attention"] = size, momentum, attention
+        pace["margin"], pace["sifts_every"] = ASCENT.margin * size + ASCENT.least_margin, ASCENT.sifts_every
+        pace["lump"], pace["packing_nodes"] = ASCENT.lump, ASCENT.packing_nodes
+        self.dual.trend[0] = 0
         began = time.monotonic()
         bound = climb(self.dual, steps)
         self.step_seconds += 0.3 * ((time.monotonic() - began) / steps - self.step_seconds)

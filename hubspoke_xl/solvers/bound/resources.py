@@ -23,21 +23,21 @@ class Kind(IntEnum):
 
 
 RESOURCE = record(
+    kind="i4",
+    first="i4",  # of its links
+    end="i4",
+    connection="i4",
+    table="i8",  # where the exact prices of a few waybills' shipments start
+    minimum="f8",
     price="f8",  # of each truck; a lane or site is one truck for the whole plan
     list_price="f8",  # before its fleets' surcharges
     fleets="i8",  # a bit for each that it is in
     capacity="f8",
-    minimum="f8",
     stop_price="f8",
     usage="f8",  # the number of trucks in the relaxed plans, on average
     value="f8",  # working space: the last price of room in a truck, or what a hub gains
-    table="i8",  # where the exact prices of a few waybills' shipments start
-    kind="i4",
     subject="i4",  # the pool, lane or site
-    connection="i4",
     extra_stops="i4",
-    first="i4",  # of its links
-    end="i4",
     least="i4",  # trucks
     most="i4",
     trucks="i4",  # at the last step
@@ -70,8 +70,16 @@ def _pools(instance: Instance) -> Family:
         instance.of_pools("stop_price"),
     )
     stops = _stops(instance) if table["extra_stops"].any() else None
+    # Waybills go by size, which makes loops over them predictable, and then by their first shipment, which
+    # keeps its links close together.
+    pool = instance.graph.arcs["pool"]
+    first = np.minimum(least_by(pool, instance.graph.arcs["tail"], len(terms) + 1)[:-1], 2**31)
+    size = np.minimum(np.bincount(pool + 1, minlength=len(terms) + 1)[1:], FEW + 1)
+    order = np.argsort(is_billed[connection] * (size * 2.0**32 + first), kind="stable")
+    place = np.full(len(terms) + 1, NONE, np.int32)
+    place[order] = np.arange(len(terms))
     return Family(
-        instance.graph.arcs["pool"], terms, limits.take(connection, axis=0), stops, additive_pools(instance)
+        place[pool], terms.take(order), limits[connection[order]], stops, additive_pools(instance)[order]
     )
 
 

@@ -56,7 +56,7 @@ def pack_entries(dual: Dual, pool: Any, count: int) -> float:
                 for room in range(_WIDTH):
                     packed[row + room] = max(packed[source + room], packed[without + room])
                 continue
-            steps, charge = steps_of(dual, pool, link), pool.stop_price * (entries[entry - 1] == NONE)
+            steps, charge = _steps_of(dual, pool, link), pool.stop_price * (entries[entry - 1] == NONE)
             pays = dual.multipliers[link] + 0.0
             for room in range(steps):
                 packed[row + room] = packed[source + room] - charge
@@ -79,7 +79,7 @@ def take_entries(dual: Dual, pool: Any, count: int, trucks: int) -> None:
         elif link != NONE:
             if here > packed[source + room] - pool.stop_price * begins:
                 dual.trend[link] -= trucks
-                room -= steps_of(dual, pool, link)
+                room -= _steps_of(dual, pool, link)
             stops -= begins
         entry -= 1
 
@@ -92,5 +92,5 @@ def _source(pool: Any, entries: Any, entry: int, stops: int) -> int:
 
 
 @inlined
-def steps_of(dual: Dual, pool: Any, link: int) -> int:
+def _steps_of(dual: Dual, pool: Any, link: int) -> int:
     return min(STEPS, int(STEPS * dual.amounts[link] / pool.capacity))

@@ -4,9 +4,9 @@ import math
 from typing import Any
 
 from ...network.arrays import NONE
-from ..compiled import inlined, inner, summing
-from .dual import PACKED, STEPS, Dual
-from .stop_packing import steps_of
+from ..compiled import inner, summing
+from .dual import Dual
+from .packing import pack_one_truck, take_best
 
 
 @inner
@@ -16,20 +16,21 @@ def book_trucks(dual: Dual, pool: Any) -> float:
     if pool.most == 0 or (pool.least == 0 and _most_collected(dual, pool) <= pool.price):
         return 0.0
     start = end = len(multipliers)  # the working end of `order`
-    worthwhile, break_even = 0.0, pool.price / pool.capacity
+    worthwhile, break_even, ratios = 0.0, pool.price / pool.capacity, dual.ratios
     for link in range(pool.first, pool.end):
-        if multipliers[link] > 0:
-            order[end] = link
-            end += 1
-            dual.ratios[link] = multipliers[link] / (amounts[link] + 1e-12)
-            worthwhile += amounts[link] if dual.ratios[link] > break_even else 0.0
+        ratios[link] = multipliers[link] / (amounts[link] + 1e-12)
+    for link in range(pool.first, pool.end):
+        order[end] = link
+        end += multipliers[link] > 0
+        worthwhile += amounts[link] * (ratios[link] > break_even)
 
     # Cost is convex in the number of trucks, and cannot be least below this number.
     trucks = min(pool.most, max(1, pool.least, int(worthwhile / pool.capacity)))
     best, best_trucks, best_at, best_part, best_link = math.inf if pool.least else 0.0, 0, start, 0.0, 0
-    at, loaded, paid, one_truck = start, 0.0, 0.0, math.inf
+    at, loaded, paid = start, 0.0, 0.0
+    one_truck, packed, packed_part = math.inf, 0, 0.0
     while trucks <= pool.most:
-        at, amount, pays = _take_best(dual, at, end, trucks * pool.capacity - loaded)
+        at, amount, pays = take_best(dual, at, end, trucks * pool.capacity - loaded)
         loaded, paid = loaded + amount, paid + pays
         link = order[at] if at < end else 0
         part = (trucks * pool.capacity - loaded) / amounts[link]
@@ -37,9 +38,13 @@ def book_trucks(dual: Dual, pool: Any) -> float:
         cost = trucks * pool.price - paid - part * multipliers[link]
         if (cost >= best and trucks * pool.capacity >= worthwhile) or one_truck <= pool.price:
             break
-        lumpy = at - start < pace.packs_up_to * trucks and end - start < PACKED and (at < end or trucks > 1)
-        if cost < best and lumpy and one_truck == math.inf:
-            one_truck = _pack_one_truck(dual, pool, start, end)
+        is_lumpy = at - start < pace.packs_up_to * trucks and (at < end or trucks > 1)
+        if cost < best and is_lumpy and one_truck == math.inf:
+            spare = end + end - start  # it reorders a copy, since the loads so far are still needed
+            for n in range(start, end):
+                order[n + end - start] = order[n]
+            least = 0.0 if pool.least else pool.price
+            one_truck, packed, packed_part = pack_one_truck(dual, pool, end, spare, least)
             if one_truck <= pool.price and trucks > pool.least:  # no truck pays, so book the fewest
                 best, best_trucks, best_at = pool.least * (pool.price - one_truck), pool.least, NONE
                 break
@@ -53,7 +58,8 @@ def book_trucks(dual: Dual, pool: Any) -> float:
 
     pool.trucks = best_trucks
     if best_trucks and best_at == NONE:
-        _take_packed(dual, pool, end - start, best_trucks)
+        for n in range(packed + 1):
+            dual.trend[dual.packed_links[n]] -= best_trucks * (1.0 if n < packed else packed_part)
     elif best_trucks:
         for n in range(start, best_at):
             dual.trend[order[n]] -= 1
@@ -87,7 +93,7 @@ def lane_with_minimum(dual: Dual, lane: Any) -> float:
             dual.ratios[link] = multipliers[link] / (amounts[link] + 1e-12)
     at, part = start, 0.0
     if missing > 0:
-        at, amount, paid = _take_best(dual, start, end, missing)
+        at, amount, paid = take_best(dual, start, end, missing)
         if at == end:  # all that could use the lane is too little
             return 0.0
         part = (missing - amount) / amounts[order[at]]
@@ -100,58 +106,3 @@ def lane_with_minimum(dual: Dual, lane: Any) -> float:
     for n in range(start, min(at + 1, end)):
         dual.trend[order[n]] -= 1.0 if n < at else part
     return cost
-
-
-@inlined
-def _take_best(dual: Dual, start: int, end: int, room: float) -> tuple[int, float, float]:
-    """Moves the best payers that fit to the front. Returns where they end, their amount and payment."""
-    order, ratios = dual.order, dual.ratios
-    amount = paid = 0.0
-    while start < end:
-        middle = (start + end) // 2
-        pivot, order[middle] = order[middle], order[end - 1]
-        split, heavy, paying = start, 0.0, 0.0
-        for n in range(start, end - 1):
-            link = order[n]
-            better = (ratios[link] > ratios[pivot]) | ((ratios[link] == ratios[pivot]) & (n & 1 == 1))
-            order[n] = order[split]
-            order[split] = link
-            split += better
-        order[end - 1] = order[split]
-        order[split] = pivot
-        for n in range(start, split):
-            heavy, paying = heavy + dual.amounts[order[n]], paying + dual.multipliers[order[n]]
-        if amount + heavy > room:
-            end = split
-            continue
-        amount, paid = amount + heavy, paid + paying
-        if amount + dual.amounts[pivot] > room:
-            return split, amount, paid
-        amount, paid, start = amount + dual.amounts[pivot], paid + dual.multipliers[pivot], split + 1
-    return start, amount, paid
-
-
-@inner
-def _pack_one_truck(dual: Dual, pool: Any, start: int, end: int) -> float:
-    """The most that one truck can collect. Amounts are rounded down, which can only raise it."""
-    packed = dual.packed
-    for room in range(STEPS + 1):
-        packed[room] = 0.0
-    for n in range(end - start):
-        link = dual.packing_order[n] = dual.order[start + n]
-        without, within = n * (STEPS + 1), (n + 1) * (STEPS + 1)
-        steps, pays = steps_of(dual, pool, link), dual.multipliers[link]
-        for room in range(steps):
-            packed[within + room] = packed[without + room]
-        for room in range(steps, STEPS + 1):
-            packed[within + room] = max(packed[without + room], packed[without + room - steps] + pays)
-    return packed[(end - start) * (STEPS + 1) + STEPS]
-
-
-@inlined
-def _take_packed(dual: Dual, pool: Any, count: int, trucks: int) -> None:
-    room = STEPS
-    for n in range(count - 1, -1, -1):
-        if dual.packed[(n + 1) * (STEPS + 1) + room] > dual.packed[n * (STEPS + 1) + room]:
-            dual.trend[dual.packing_order[n]] -= trucks
-            room -= steps_of(dual, pool, dual.packing_order[n])

@@ -261,4 +261,4 @@ def _affordable(relaxation: Relaxation, clock: Clock, moves: int | None) -> floa
     """In steps."""
     if moves is None:
         return clock.remaining / relaxation.step_seconds
-    return 100 * moves / len(relaxation.dual.arcs)
+    return 100 * moves / len(relaxation.dual.edges)

@@ -1,0 +1,130 @@
+"""Setting up the Lagrangian bound of an instance: a link for each shipment and each resource that it may share."""
+
+import numpy as np
+
+from ...network.arrays import NONE, Array, before, numbered
+from ...network.instance import Instance
+from ..tuning import ASCENT
+from .dual import PACE, Dual, working_space
+from .edges import edges_of
+from .envelope import envelopes
+from .resources import FEW, Family, Kind, families
+from .shares import Freight, fair_shares
+
+
+def dual_of(instance: Instance) -> tuple[Dual, Array]:
+    """Also gives the edge of each arc."""
+    links = _Links(instance)
+    for family in families(instance):
+        links.add(family)
+    shipments, edges, of_arcs = edges_of(instance.graph, links.costs, links.columns)
+    return links.dual(shipments, edges), of_arcs
+
+
+class _Links:
+    def __init__(self, instance: Instance) -> None:
+        self.instance, self.sizes, self.owner = instance, instance.sizes, instance.graph.at_tail("shipment")
+        self.costs = instance.graph.arcs["cost"].copy()  # of each arc, outside its links
+        self.columns: list[Array] = []
+        self.resources: list[Array] = []
+        self.owners, self.amounts, self.multipliers = [np.zeros(1, np.int32)], [np.ones(1)], [np.zeros(1)]
+        self.stops, self.tables = [np.zeros(1, np.int32)], [np.zeros(0)]
+
+    def add(self, family: Family) -> None:
+        terms, arcs = family.terms, np.flatnonzero(family.used != NONE)
+        stops = np.zeros(len(self.costs), np.int32) if family.stops is None else family.stops
+        link, example = numbered(family.used[arcs], stops[arcs], self.owner[arcs])
+        example = arcs[example]
+        resource, owner = family.used[example], self.owner[example]
+        is_billed = terms["kind"] == Kind.WAYBILLS
+        alone = np.where(
+            is_billed[resource], self.instance.graph.arcs["waybill"][example], terms["price"][resource]
+        )
+        members = np.bincount(resource, minlength=len(terms))
+
+        # A pool that only one shipment can use, or that is no cheaper shared, is part of each arc's cost.
+        is_shared = (members > (terms["kind"] <= Kind.WAYBILLS)) & np.logical_not(family.is_additive)
+        shared = is_shared[resource]
+        self.costs[arcs] += np.where(shared, 0.0, alone)[link]
+        first = sum(map(len, self.owners))
+        self.columns.append(np.zeros(len(self.costs), np.int32))
+        self.columns[-1][arcs] = np.where(shared, first + np.cumsum(shared) - 1, 0)[link]
+        resource, owner, alone = before(is_shared)[resource[shared]], owner[shared], alone[shared]
+        terms, members = terms.compress(is_shared), members[is_shared]
+
+        amounts = _in_scarcest_measure(
+            terms, family.limits.compress(is_shared, axis=0), resource, self.sizes[owner]
+        )
+        terms["end"] = first + np.cumsum(members)
+        terms["first"] = terms["end"] - members
+        is_billed = terms["kind"] == Kind.WAYBILLS
+        for size in range(2, FEW + 1):
+            small = np.flatnonzero(is_billed & (members == size))
+            crowd = owner[(terms["first"][small] - first)[:, None] + np.arange(size)]
+            terms["table"][small] = sum(map(len, self.tables)) + 2**size * np.arange(len(small))
+            self.tables.append(self._exact_prices(terms["connection"][small], self.sizes[crowd]).ravel())
+
+        freight = Freight(resource, self.sizes[owner], amounts, alone)
+        self.multipliers.append(fair_shares(self.instance.network.connections, terms, freight))
+        self.resources.append(terms)
+        self.owners.append(owner)
+        self.stops.append(stops[example[shared]].astype(np.int32))
+        self.amounts.append(amounts)
+
+    def dual(self, shipments: Array, edges: Array) -> Dual:
+        network = self.instance.network
+        resources = np.concatenate(self.resources)
+        multipliers = np.concatenate(self.multipliers).astype(np.float32)
+        resources = resources.take(np.argsort(resources["kind"] == Kind.HUB, kind="stable"))
+        alone = self.instance.costs_alone
+        pace = np.zeros(1, PACE)
+        pace["least_scale"] = ASCENT.least_scale * np.median(alone) + 1e-9
+        pace["dearest"] = 2 * max(alone.max(), resources["price"].max(initial=0))
+        pace["is_wide"], pace["first_hub"] = (
+            edges["link2"].any(),
+            np.count_nonzero(resources["kind"] != Kind.HUB),
+        )
+        pace["most_hubs"] = min(network.problem.settings.max_hubs or 0, len(resources))
+        billed = resources["connection"][
+            (resources["kind"] == Kind.WAYBILLS) & (resources["end"] - resources["first"] > FEW)
+        ]
+        corners, first_corner = envelopes(network.connections, billed)
+        return Dual(
+            **working_space(shipments, edges, resources),
+            **{"pace": pace, "shipments": shipments, "edges": edges, "resources": resources},
+            owners=np.concatenate(self.owners),
+            stops=np.concatenate(self.stops),
+            amounts=np.concatenate(self.amounts),
+            multipliers=multipliers,
+            usual=multipliers.copy(),
+            scales=np.zeros_like(multipliers),
+            trend=np.zeros_like(multipliers),
+            tables=np.concatenate(self.tables),
+            corners=corners,
+            first_corner=first_corner,
+        )
+
+    def _exact_prices(self, connection: Array, sizes: Array) -> Array:
+        """Pool x set of its shipments: the least that the set costs, on one waybill or several."""
+        count = sizes.shape[1]
+        prices = np.zeros((2**count, len(connection)))
+        for subset in range(1, 2**count):
+            joint = sizes[:, [n for n in range(count) if subset >> n & 1]].sum(axis=1)
+            prices[subset] = self.instance.network.connections.waybill_prices(connection, joint)
+            for part in range(1, subset // 2 + 1):
+                if part & subset == part:
+                    np.minimum(prices[subset], prices[part] + prices[subset - part], out=prices[subset])
+        return prices.T
+
+
+def _in_scarcest_measure(terms: Array, limits: Array, resource: Array, sizes: Array) -> Array:
+    """Each link's amount, in the measure that strains its resource most; ignoring the others is safe.
+
+    Fills in the resources' capacities.
+    """
+    totals = np.stack([np.bincount(resource, column, len(limits)) for column in sizes.T], axis=1)
+    measure, each = np.argmax(totals / np.maximum(limits, 1e-9), axis=1), np.arange(len(limits))
+    limit = limits[each, measure]
+    terms["capacity"] = np.minimum(limit, totals[each, measure] + 1) + 2e-6
+    chargeable = np.where(terms["kind"] == Kind.WAYBILLS, 1 / limit, 1.0)
+    return sizes[np.arange(len(sizes)), measure[resource]] * chargeable[resource]
