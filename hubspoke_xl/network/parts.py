@@ -94,10 +94,28 @@ def independent_parts(network: Network) -> list[Array]:
 
 
 def weeks_in(network: Network, shipments: Array) -> int:
-    """Into how many periods they can be cut at little loss: weeks, or longer where freight waits long."""
-    nodes, ready = network.commodities.nodes, network.ready[shipments]
-    wait = int(nodes["day"][nodes["transfers"] == 0].max())
-    return max(1, round((int(np.ptp(ready)) + 1 + wait) / max(7, 5 * wait - 3)))
+    """Into how many periods they can be cut at little loss."""
+    wait = _longest_wait(network)
+    return max(1, round((int(np.ptp(network.ready[shipments])) + 1 + wait) / _week_length(wait)))
+
+
+def weeks(network: Network, shipments: Array) -> Array:
+    """A number for each one's period. Those begin on the weekday before which least freight is waiting."""
+    ready, wait = network.ready[shipments], _longest_wait(network)
+    by_weekday = np.bincount(ready % 7, minlength=7)
+    waiting = sum(np.roll(by_weekday, ago) / ago for ago in range(1, wait + 2))
+    week = (ready - np.argmin(waiting)) // 7
+    return (week - week.min()) // round(_week_length(wait) / 7)
+
+
+def _longest_wait(network: Network) -> int:
+    nodes = network.commodities.nodes
+    return int(nodes["day"][nodes["transfers"] == 0].max())
+
+
+def _week_length(wait: int) -> int:
+    """A week, or longer where freight waits long."""
+    return max(7, 5 * wait - 3)
 
 
 def periods(network: Network, shipments: Array, count: int) -> list[Array]:

@@ -19,13 +19,16 @@ class Ascent(NamedTuple):
     least_share: float = 0.005  # of what a shipment pays, added to each multiplier for the size of its step
     momentum: float = 0.9
     brief_momentum: float = 0.75  # for an ascent of fewer steps than the next
-    brief: int = 600
-    most_steps: int = 1500
+    brief: int = 100
+    first_steps: int = 500
+    least_gain: float = 0.002  # of the bound, from one ascent, for which another twice as long follows
+    packing_steps: int = 225
     attention: float = 0.02  # the weight of each step in the average number of trucks
     packs_up_to: int = 50  # shipments to a truck, below which a knapsack of whole shipments is solved
     lump: float = 0.05  # of a truck, past which it keeps a shipment whole
     packing_nodes: int = 40
     packing_tolerance: float = 0.0005  # of a truck's price
+    together: float = 3.0
     sifts_every: int = 16
     margin: float = 2.0
     least_margin: float = 0.005
@@ -42,7 +45,12 @@ class Diving(NamedTuple):
     least_steps: int = 6
     step: float = 0.03
     whole: float = 0.1  # of a truck; this near a whole number needs no rounding
-    upward: float = 0.1  # a truck too many does less harm than one too few
+    upward: float = 0.15  # a truck too many does less harm than one too few
+    kin: float = 0.6  # how much the same truck on other days counts
+    sure: float = 0.98  # that a site or lane is open, past which it is not probed
+    contract_noise: float = 0.3  # in the order of probing
+    probing_steps: int = 72
+    harmless: float = 0.001  # of the bound: a rise past this has the other way probed too
     crowd: int = 8  # one more is rounded down at a time for each so many rivals
     noise: float = 0.1  # in the order of rounding
     rough_past: int = 150  # arcs a shipment, past which a first plan does not wait for the root
@@ -51,10 +59,14 @@ class Diving(NamedTuple):
 
 
 class Branching(NamedTuple):
-    steps: int = 300  # at each node
-    first_step: float = 0.04
-    last_step: float = 0.001
-    fleet_step: float = 1.5  # of a surcharge, as a share of the others' times the price of a truck
+    steps: int = 112  # for a new leaf
+    first_step: float = 0.03
+    last_step: float = 0.003
+    ascents: int = 2  # that a leaf has had before it is split
+    more_steps: int = 192
+    later_step: float = 0.012
+    finest_step: float = 0.0007
+    fleet_step: float = 0.7  # of a surcharge, as a share of the others' times the price of a truck
     fleets: tuple[float, ...] = (
         3.0,
         2.0,
@@ -64,6 +76,7 @@ class Branching(NamedTuple):
         0.3  # of its time, after which it ends unless it is set to gain the next share of the bound
     )
     least_gain: float = 0.001
+    splitting: float = 0.5  # the power of the number of groups by which more of them count as better
 
 
 ASCENT, DIVING, BRANCHING = Ascent(), Diving(), Branching()
@@ -81,6 +94,7 @@ class Annealing(NamedTuple):
     discounting: float = 0.5  # the chance that a move sees only a random share of a new truck's price
     by_customer: float = 0.5  # the chance that it puts lots back by customer, where trucks may stop
     upheaval: float = 0.02  # of a shipment's cost alone: what a new leg must save against the previous plan
+    shadow: float = 0.9  # of a factory's shadow price; less than all, so that a full one stays full
     shortfall_rise: float = 1.3  # of the price of missing a minimum volume, at each look while one is missed
     shortfall_fall: float = 0.97
 
@@ -131,12 +145,11 @@ class Timing(NamedTuple):
     kept_arcs: int = 8_000_000  # of all blocks, past which each is visited once and then forgotten
     check_seconds: float = 3e-5  # for each shipment, kept back to put the plan together and check it
     bound: float = 0.35  # of all cores' time, at least
-    bound_seconds: float = 5e-6  # for each arc, to come within about a percent of the best bound
+    bound_seconds: float = 3e-6  # for each arc, to come within about a percent of the best bound
     setup_seconds: float = 2e-6  # for each arc, as is the next
     least_seconds: float = 1.5e-6  # that a step is given
     least_bound_seconds: float = 0.2
     ascent: float = 0.8  # of the bound's time at most; branching gets the rest
-    packing: float = 0.15  # of the ascent, at its end, where the knapsacks are solved
     remote: float = 0.88  # where a cluster is given; the rest is for what does not come back
     revision: float = 0.35  # of a block's time, for a start from the previous plan
     first_plan: float = 0.1

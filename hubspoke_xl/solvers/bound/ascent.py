@@ -105,9 +105,26 @@ def _move_multipliers(dual: Dual, resource: Any) -> None:
 
 
 @inner
+def _shift_together(dual: Dual, contract: Any) -> None:
+    """Moves all multipliers of a contract that binds by so much a kg. One by one, they would take too long."""
+    pace, amounts, multipliers = dual.pace[0], dual.amounts, dual.multipliers
+    excess = scale = freight = 0.0
+    for link in range(contract.first, contract.end):
+        excess += amounts[link] * dual.trend[link]
+        scale, freight = scale + dual.scales[link], freight + amounts[link]
+    excess *= (1 - pace.momentum) / (contract.minimum if contract.minimum > 0 else contract.capacity)
+    change = pace.step * scale / (freight + 1e-9) * min(1.0, max(-1.0, pace.together * excess))
+    for link in range(contract.first, contract.end):
+        multipliers[link] += change * amounts[link]
+
+
+@inner
 def _take_in(dual: Dual, resource: Any) -> float:
     if resource.kind != _WAYBILLS:
-        return _book(dual, resource)
+        gain = _book(dual, resource)
+        if resource.kind > _WAYBILLS and resource.value != 0 and resource.usage > 0.9:
+            _shift_together(dual, resource)
+        return gain
     if resource.end - resource.first <= FEW:
         return few_waybills(dual, resource)
     return many_waybills(dual, resource)

@@ -15,33 +15,31 @@ import numpy as np
 
 from ...network.arrays import NONE, Array, least_by, numbered
 from ...network.instance import Instance
+from ...network.parts import weeks
 from ..clock import Clock
-from ..tuning import BRANCHING, DIVING
+from ..tuning import BRANCHING
 from .core import Root
 from .dual import MOST_FLEETS, part_of
 from .relaxation import Relaxation, Schedule
 from .resources import Kind
 
 
-def branch(root: Root, period: Array, clock: Clock, prove: Callable[[float], None]) -> None:
-    """`period` has a number for each shipment. Goes on until the clock is over or it no longer pays."""
+def branch(root: Root, clock: Clock, prove: Callable[[float], None]) -> None:
+    """Goes on until the clock is over or it no longer pays."""
     relaxation, dual, resources = root.relaxation, root.relaxation.dual, root.relaxation.dual.resources
-    # Shipments of one origin and period share most of their trucks with no others.
-    group = numbered(root.instance.network.origins[root.instance.shipments], period)[0]
+    period = weeks(root.instance.network, root.instance.shipments)
+    group = _groups(root, period)
     owner = _owners(relaxation, group)
-    if _doubt(resources)[(owner == NONE) & (resources["kind"] >= Kind.SITE)].any():
-        group[:] = owner[:] = 0  # which sites to open matters more
     if group.any():
         owner[resources["kind"] == Kind.HUB] = NONE  # their limit ties them all together
     fleets = _fleets(root.instance, resources, period[dual.owners[resources["first"]]])
 
-    dual.pace["packs_up_to"] = DIVING.packs_up_to
     bound, trees = relaxation.step(1, 0.0), []
     for n in np.unique(owner[(owner != NONE) & (_doubt(resources) > 0)]).tolist():
         if clock.over:
             return
         part = part_of(dual, np.flatnonzero(group == n), np.flatnonzero(owner == n))
-        trees.append(_Tree(Relaxation(part, DIVING.packs_up_to), fleets[:, owner == n]))
+        trees.append(_Tree(Relaxation(part), fleets[:, owner == n]))
     first, seconds = bound, clock.remaining
     while trees and not clock.over:
         spent = 1 - clock.remaining / seconds
@@ -52,6 +50,20 @@ def branch(root: Root, period: Array, clock: Clock, prove: Callable[[float], Non
         prove(bound)
         if not tree.promise:
             trees.remove(tree)
+
+
+def _groups(root: Root, period: Array) -> Array:
+    """By origin, period, both or neither: as many as leave much of the doubt within one group."""
+    resources, origin = root.relaxation.dual.resources, root.instance.network.origins[root.instance.shipments]
+    doubt = _doubt(resources)
+
+    def merit(group: Array) -> float:
+        is_owned = _owners(root.relaxation, group) != NONE
+        if doubt[~is_owned & (resources["kind"] >= Kind.SITE)].any():  # which sites to open matters more
+            return -1.0
+        return float(doubt[is_owned].sum() * (1 + group.max()) ** BRANCHING.splitting)
+
+    return max((numbered(*by)[0] for by in ([0 * period], [period], [origin], [origin, period])), key=merit)
 
 
 def _owners(relaxation: Relaxation, group: Array) -> Array:
@@ -93,6 +105,7 @@ def _doubt(resources: Array) -> Array:
 class _Leaf(NamedTuple):
     bound: float
     order: int
+    ascents: int  # that it has had
     resources: Array
     fleets: Array  # those that are limited
     multipliers: Array
@@ -115,27 +128,35 @@ class _Tree:
         self._fleets = [np.unique(level, return_inverse=True)[1] for level in fleets]
         self._leaves: list[_Leaf] = []
         self._first = relaxation.step(1, 0.0)
-        self._add(self._first)
+        self._add(self._first, BRANCHING.ascents)
         self._grown = 0
         self.promise = math.inf  # what it may gain for each unit of work; 0 once it cannot grow
 
     def grow(self, clock: Clock) -> float:
-        """Splits the lowest leaf, and returns what that adds to the bound."""
-        leaf = self._leaves[0]
+        """Works on the lowest leaf, and returns what that adds to the bound.
+
+        A new leaf gets few steps, since most are never the lowest. One that is gets more before it is split.
+        """
+        leaf = heapq.heappop(self._leaves)
         choice = self._choose(leaf)
-        heapq.heappop(self._leaves)
-        # A leaf with nothing to split may still gain from more steps.
-        for is_most in (True, False) if choice.doubt else (None,):
-            self._restrict(leaf, choice, is_most)
-            schedule = Schedule(BRANCHING.steps, BRANCHING.first_step, BRANCHING.last_step)
-            self._add(max(leaf.bound, self._relaxation.ascend(schedule, clock)))
-        if not choice.doubt and self._leaves[0].bound - leaf.bound <= 1e-5 * abs(leaf.bound):
-            self.promise = 0.0
-            return self._leaves[0].bound - leaf.bound
-        self._grown += 1
+        if choice.doubt and leaf.ascents >= BRANCHING.ascents:
+            for is_most in (True, False):
+                self._restrict(leaf, choice, is_most)
+                schedule = Schedule(BRANCHING.steps, BRANCHING.first_step, BRANCHING.last_step)
+                self._add(max(leaf.bound, self._relaxation.ascend(schedule, clock)), 1)
+            self._grown += 1
+        else:
+            self._restrict(leaf, choice, None)
+            schedule = Schedule(BRANCHING.more_steps * leaf.ascents, BRANCHING.later_step, BRANCHING.finest_step)
+            bound = max(leaf.bound, self._relaxation.ascend(schedule, clock))
+            self._add(bound, leaf.ascents + 1)
+            self._grown += leaf.ascents > BRANCHING.ascents
+            if leaf.ascents > BRANCHING.ascents and bound - leaf.bound <= 1e-5 * abs(bound):
+                self.promise = 0.0
+                return self._leaves[0].bound - leaf.bound
         # Gains fall off with a tree's size. One that has gained nothing yet still gets its turns.
-        gained = self._leaves[0].bound - self._first + 0.02 * choice.doubt
-        self.promise = gained / self._grown**1.3 / len(self._relaxation.dual.edges)
+        gained = self._leaves[0].bound - self._first + 0.02 * choice.doubt + 1e-9
+        self.promise = gained / (self._grown + 1e-3) ** 1.3 / len(self._relaxation.dual.edges)
         return self._leaves[0].bound - leaf.bound
 
     def _choose(self, leaf: _Leaf) -> _Choice:
@@ -176,10 +197,10 @@ class _Tree:
             dual.resources["fleets"][choice.members] |= 1 << number
             dual.pace["fleets"] = number + 1
 
-    def _add(self, bound: float) -> None:
+    def _add(self, bound: float, ascents: int) -> None:
         dual = self._relaxation.dual
         state = (dual.resources, dual.fleets[: dual.pace["fleets"][0]], dual.multipliers)
-        heapq.heappush(self._leaves, _Leaf(bound, next(self._order), *(array.copy() for array in state)))
+        heapq.heappush(self._leaves, _Leaf(bound, next(self._order), ascents, *(array.copy() for array in state)))
 
 
 def _breaks_limit(leaf: _Leaf, choice: _Choice) -> bool:

@@ -32,7 +32,8 @@ class Root(NamedTuple):
 
 def root_of(instance: Instance) -> Root:
     dual, edges = dual_of(instance)
-    return Root(instance, Relaxation(dual, DIVING.packs_up_to), edges)
+    dual.pace["packs_up_to"] = DIVING.packs_up_to
+    return Root(instance, Relaxation(dual), edges)
 
 
 def core_of(root: Root, width: int) -> Root:

@@ -1,15 +1,17 @@
 """Choosing the trucks first: the relaxation's fractional trucks are rounded a few at a time."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ...network.arrays import NONE, Array, before, numbered
-from ...network.instance import Instance
+from ...network.arrays import NONE, Array
 from ..clock import Clock
 from ..tuning import DIVING
 from .core import Root
+from .relaxation import Relaxation
 from .resources import Kind
+from .rounding import Rounding
 
 
 class Design(NamedTuple):
@@ -18,13 +20,17 @@ class Design(NamedTuple):
     trucks: Array  # by pool
     sites: Array  # those to open
     votes: Array  # by arc
+    shadows: Array  # by site: what a kg of its capacity is worth
 
 
 def dive(root: Root, budget: int, clock: Clock, rng: np.random.Generator) -> Design:
     """Takes about so many steps in all: a few after each round of rounding, for the freight to adjust."""
     root = root.fork()
-    relaxation, rounding = root.relaxation, _Rounding(root)
+    relaxation, rounding = root.relaxation, Rounding(root)
     relaxation.dual.pace[["packs_up_to", "packs_stops"]] = DIVING.packs_up_to, False
+    taken = relaxation.steps_taken
+    _probe_contracts(relaxation, rounding, 2 * budget // 3, clock.part(2 * clock.remaining / 3), rng)
+    budget -= relaxation.steps_taken - taken
     steps = max(DIVING.least_steps, min(DIVING.steps, budget // DIVING.rounds))
     while not clock.stopped:
         # Where steps or time run short, each round settles more.
@@ -46,79 +52,47 @@ def dive(root: Root, budget: int, clock: Clock, rng: np.random.Generator) -> Des
     trucks[subject[kind == Kind.TRUCKS]] = used[kind == Kind.TRUCKS]
     is_open = (kind >= Kind.SITE) & (used > 0)
     is_open[np.flatnonzero(is_open & (kind == Kind.HUB))[relaxation.dual.pace["most_hubs"][0] :]] = False
-    return Design(trucks, subject[is_open], votes)
+    return Design(trucks, subject[is_open], votes, _shadows(root))
 
 
-class _Rounding:
-    """Of the resources that come in whole numbers. Sites are settled first, then lanes, then trucks."""
-
-    def __init__(self, root: Root) -> None:
-        resources = self._resources = root.relaxation.dual.resources
-        kind = resources["kind"]
-        has_terms = (resources["price"] > 0) | (resources["minimum"] > 0) | (kind == Kind.HUB)
-        self._whole = np.flatnonzero((kind == Kind.TRUCKS) | ((kind != Kind.WAYBILLS) & has_terms))
-        self.kind, self.subject = kind[self._whole], resources["subject"][self._whole]
-        self._stage = np.minimum(self.kind, Kind.SITE)
-        self._rivals = _rivals(root.instance, self._stage, self.subject)
-
-    def settle_some(self, rounds: int, rng: np.random.Generator) -> bool:
-        """Rounds the least doubtful among each set of rivals. False if all is whole."""
-        used, rivals, stage = self._usage(), self._rivals, self._stage
-        fraction = used % 1
-        # Many rivals that each run a little are a choice still to be made.
-        is_diffuse = np.bincount(rivals, fraction * (fraction < DIVING.whole))[rivals] > 0.5
-        least = np.where(is_diffuse | (stage > Kind.TRUCKS), DIVING.whole / 5, DIVING.whole)
-        unsettled = np.flatnonzero((fraction > least) & (fraction < 1 - DIVING.whole))
-        if not len(unsettled):
-            return False
-        now = stage[unsettled].max()
-        unsettled, rounds = (
-            unsettled[stage[unsettled] == now],
-            rounds if now == Kind.TRUCKS else rounds // 2 + 1,
-        )
-        self._limit(stage > now, np.round(used), "least", "most")
-
-        is_up = fraction > 0.5 - DIVING.upward
-        doubt = np.where(is_up, 1 - fraction, fraction + 2 * DIVING.upward) + DIVING.noise * rng.random(
-            len(used)
-        )
-        unsettled = unsettled[np.lexsort((doubt[unsettled], rivals[unsettled]))]
-        counts = np.bincount(rivals[unsettled])
-        rank, crowd = np.arange(len(unsettled)) - before(counts)[rivals[unsettled]], counts[rivals[unsettled]]
-        further = np.where(is_up[unsettled], 0, crowd // DIVING.crowd)
-        chosen = unsettled[rank <= np.maximum(further, 3 * crowd // (2 * rounds + 4))]
-        self._limit(chosen[is_up[chosen]], np.ceil(used), "least")
-        self._limit(chosen[~is_up[chosen]], np.floor(used), "most")
-        return True
-
-    def settle_all(self) -> Array:
-        """Rounds up the largest fractions among each set of rivals, so that their sum is about kept."""
-        used, rivals = self._usage(), self._rivals
-        fraction = np.where(used % 1 > DIVING.whole / 5, used % 1, 0.0)
-        order = np.lexsort((-fraction, rivals))
-        rank = np.arange(len(order)) - before(np.bincount(rivals))[rivals[order]]
-        used = np.floor(used)
-        used[order] += rank < np.bincount(rivals, fraction)[rivals[order]] - 0.5
-        self._limit(order, used, "least", "most")
-        return used
-
-    def _usage(self) -> Array:
-        resources = self._resources
-        return np.clip(resources["usage"], resources["least"], resources["most"])[self._whole]
-
-    def _limit(self, which: Array, trucks: Array, *limits: str) -> None:
-        for limit in limits:
-            self._resources[limit][self._whole[which]] = trucks[which]
+def _shadows(root: Root) -> Array:
+    resources, shadows = root.relaxation.dual.resources, np.zeros(len(root.instance.network.problem.sites))
+    sites = resources[(resources["kind"] == Kind.SITE) & (resources["usage"] > 0.5)]
+    shadows[sites["subject"]] = sites["value"]
+    return shadows
 
 
-def _rivals(instance: Instance, stage: Array, subject: Array) -> Array:
-    """Alternatives, rounded a few at a time: a site's trucks of one week, its lanes, or all sites."""
-    network = instance.network
-    site, week = np.zeros((2, len(stage)), int)
-    pools = instance.pools[subject[stage == Kind.TRUCKS]]
-    site[stage == Kind.TRUCKS], week[stage == Kind.TRUCKS] = pools["site"], (pools["day"] - 1) // 7
-    starts = np.array(
-        [network.connections.site_numbers.get(lane.start, 0) for lane in network.problem.lanes], int
-    )
-    site[stage == Kind.LANE] = starts[subject[stage == Kind.LANE]]
-    return numbered(stage, site, week)[0]
+def _probe_contracts(
+    relaxation: Relaxation, rounding: Rounding, budget: int, clock: Clock, rng: np.random.Generator
+) -> None:
+    """Settles sites and lanes one at a time, and tries both ways where the first costs much.
+
+    Rounding alone can open lanes whose minimum volumes cannot all be met.
+    """
+    dual, last_step, bound = relaxation.dual, relaxation.steps_taken + budget, -math.inf
+    changing = (dual.resources, dual.multipliers, dual.trend)
+
+    def ascended(steps: int) -> float:
+        relaxation.step(2 * steps // 3, DIVING.step, attention=3 / steps)
+        return relaxation.step(steps // 3, DIVING.step / 4, attention=1.5 / steps)
+
+    def swap(saved: list[Array]) -> None:
+        for array, other in zip(changing, saved, strict=True):
+            array[:], other[:] = other.copy(), array.copy()
+
+    while (doubtful := rounding.doubtful_contracts(rng)) and not clock.stopped:
+        affordable = min(last_step - relaxation.steps_taken, clock.remaining / relaxation.step_seconds)
+        steps = int(min(DIVING.probing_steps, affordable / (2 + 1.5 * len(doubtful))))
+        if steps < 2 * DIVING.least_steps:
+            return
+        if bound == -math.inf:
+            bound = ascended(steps)
+        (contract, used), saved = doubtful[0], [array.copy() for array in changing]
+        rounding.settle(contract, used >= 0.5)
+        before, bound = bound, ascended(steps)
+        if bound > before + DIVING.harmless * abs(before):
+            swap(saved)
+            rounding.settle(contract, used < 0.5)
+            if (other := ascended(steps)) > bound:
+                swap(saved)
+            bound = min(bound, other)

@@ -27,6 +27,7 @@ PACE = record(
     dearest="f8",
     attention="f8",
     margin="f8",  # of what a shipment pays, by which a path may be longer than its shortest and stay in play
+    together="f8",
     lump="f8",  # of a truck, past which a knapsack keeps a shipment whole
     packing_nodes="i4",
     packs_up_to="i4",

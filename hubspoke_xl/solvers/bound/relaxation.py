@@ -24,11 +24,10 @@ class Schedule(NamedTuple):
 
 
 class Relaxation:
-    def __init__(self, dual: Dual, packs_up_to: int) -> None:
+    def __init__(self, dual: Dual) -> None:
         self.dual = dual
-        dual.pace["packs_up_to"] = packs_up_to
         self.steps_taken = 0
-        self.step_seconds = 1e-8 * len(dual.edges)  # measured from the first steps on
+        self.step_seconds = 8e-9 * len(dual.edges)  # measured from the first steps on
 
     @property
     def first_step(self) -> float:
@@ -66,6 +65,7 @@ class Relaxation:
         attention = max(attention, min(1.0, 3 / (self.steps_taken + steps)))  # or the average lags behind
         pace["step"], pace["momentum"], pace["attention"] = size, momentum, attention
         pace["margin"], pace["sifts_every"] = ASCENT.margin * size + ASCENT.least_margin, ASCENT.sifts_every
+        pace["together"] = ASCENT.together
         pace["lump"], pace["packing_nodes"] = ASCENT.lump, ASCENT.packing_nodes
         self.dual.trend[0] = 0
         began = time.monotonic()

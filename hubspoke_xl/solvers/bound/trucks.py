@@ -91,12 +91,12 @@ def lane_with_minimum(dual: Dual, lane: Any) -> float:
             order[end] = link
             end += 1
             dual.ratios[link] = multipliers[link] / (amounts[link] + 1e-12)
-    at, part = start, 0.0
+    at, part, lane.value = start, 0.0, 0.0
     if missing > 0:
         at, amount, paid = take_best(dual, start, end, missing)
         if at == end:  # all that could use the lane is too little
             return 0.0
-        part = (missing - amount) / amounts[order[at]]
+        part, lane.value = (missing - amount) / amounts[order[at]], dual.ratios[order[at]]
         cost -= paid + part * multipliers[order[at]]
     if lane.most == 0 or (cost >= 0 and lane.least == 0):
         return 0.0

@@ -132,7 +132,7 @@ def _vary_greed(state: State) -> None:
 @inlined
 def _reload_or_undo(state: State, before: float, allowance: float) -> bool:
     run = state.run[0]
-    running, tidiness = run.running, run.tidiness
+    running, tidiness, shadows = run.running, run.tidiness, run.shadows
     _reload(state)
     release_sites(state)
     if abs(run.running - running) < 1e-6:
@@ -140,7 +140,8 @@ def _reload_or_undo(state: State, before: float, allowance: float) -> bool:
     if _strain(run) <= before + allowance and run.spare_hubs >= 0:
         return True
     _undo(state)
-    run.running, run.tidiness = running, tidiness  # free of the rounding that undoing adds
+    # Free of the rounding that undoing adds.
+    run.running, run.tidiness, run.shadows = running, tidiness, shadows
     return False
 
 
@@ -242,9 +243,10 @@ def _undo(state: State) -> None:
 @inner
 def _keep_if_best(state: State) -> None:
     run = state.run[0]
-    if run.unplaced or run.short_lanes or run.spare_hubs < 0 or run.running + run.opening >= run.best - 1e-7:
+    objective = run.running + run.opening - run.shadows
+    if run.unplaced or run.short_lanes or run.spare_hubs < 0 or objective >= run.best - 1e-7:
         return
-    run.best, run.saved_at = run.running + run.opening, run.work
+    run.best, run.saved_at = objective, run.work
     for number in range(len(state.shipments)):
         for leg in range(run.depth):
             ride, kept = ride_of(state, number, leg), state.kept[number * run.depth + leg]

@@ -24,6 +24,7 @@ class Rides(NamedTuple):
 
     arcs: Array
     loads: Array
+    shadows: Array | None = None  # that it was found with
 
 
 class Annealer:
@@ -57,7 +58,7 @@ class Annealer:
             if run["best"][0] < reported:
                 reported = float(run["best"][0])
                 kept = state.kept[state.kept["arc"] != NONE]
-                yield reported, Rides(kept["arc"], kept["load"])
+                yield reported, Rides(kept["arc"], kept["load"], start.shadows)
             made = int(run["move"][0]) - built
             if clock.over or (moves is not None and made >= moves):
                 return
@@ -74,7 +75,7 @@ class Annealer:
                 anneal(state, min(moves - made, moves // 100 + 1), _SLICE)
 
     def _begin(self, start: Design | Rides, seed: int) -> State:
-        state = fresh_copy(self._empty, seed)
+        state = self._with_shadows(fresh_copy(self._empty, seed), start.shadows)
         run, sites = state.run, state.sites
         dearest = (state.shipments["alone"], state.pools["price"], state.lanes["opening"], sites["opening"])
         run["unplaced_price"] = 60 * (1 + sum(float(price.max(initial=0)) for price in dearest))
@@ -94,3 +95,14 @@ class Annealer:
         run["opening"] = sites["opening"][start.sites].sum()
         run["spare_hubs"] -= sites["is_counted"][start.sites].sum()
         return state._replace(votes=start.votes)
+
+    def _with_shadows(self, state: State, shadows: Array | None) -> State:
+        """Charged on every kg, they leave a full factory's output to the freight that gains most from it."""
+        if shadows is None or not shadows.any():
+            return state
+        at_tail, arcs = self.instance.graph.at_tail, state.arcs.copy()
+        state.sites["shadow"] = ANNEALING.shadow * shadows
+        per_kg = state.sites["shadow"][at_tail("site")] * (at_tail("transfers") == 0)
+        arcs["per_kg"] += per_kg
+        arcs["cost"] += per_kg * self.instance.sizes[at_tail("shipment"), 0]
+        return state._replace(arcs=arcs)

@@ -175,7 +175,9 @@ def _account(state: State, number: int, sign: int) -> None:
         run.running += price - load.price + sign * state.arcs[ride.arc].cost
         load.price = price
         if run.has_contracts:
-            state.sites[ride.site].made += sign * shipment.kg if leg == 0 else 0.0
+            made = sign * shipment.kg if leg == 0 else 0.0
+            state.sites[ride.site].made += made
+            run.shadows += state.sites[ride.site].shadow * made
             count_user(run, state.sites[ride.site], sign)
             state.quotas[pool.quota] += change
             if pool.lane != NONE:

@@ -13,7 +13,7 @@ from ...network.arrays import Array
 from ...network.dominance import undominated
 from ...network.instance import instance_of
 from ...network.network import Network
-from ...network.parts import has_contracts, periods, stretch, weeks_in
+from ...network.parts import stretch
 from ...network.reductions import reduced
 from ..bound.branching import branch
 from ..bound.core import Root, core_of, root_of, rough_core
@@ -83,41 +83,30 @@ class Piece:
 
     def raise_bound(self, clock: Clock, timed: bool) -> None:
         """Without `timed`, by a number of steps that does not depend on the machine."""
-        root = self.root.fork()
-        relaxation, steps = root.relaxation, ASCENT.most_steps if timed else ASCENT.brief
-        ascent = (
-            clock.part(TIMING.ascent * clock.remaining) if timed and self.arcs < TIMING.block_arcs else clock
-        )
-        self._ascend_to_the_top(relaxation, Schedule(steps, relaxation.first_step, timed=timed), ascent)
-        _log.info(
-            "%d steps bound %d shipments by %.2f.",
-            relaxation.steps_taken,
-            len(self.shipments),
-            self.best.bound,
-        )
+        root, best = self.root.fork(), self.best
+        relaxation = root.relaxation
+        relaxation.dual.pace["packs_up_to"] = ASCENT.packs_up_to
+        ascent = clock.part(TIMING.ascent * clock.remaining) if timed else clock
+        steps, reached = max(ASCENT.first_steps, relaxation.steps_taken), -math.inf
+        # Ascents of doubling length do as well as one long one, and give the dives a good root early.
+        while not ascent.over:
+            affordable = ascent.remaining / relaxation.step_seconds
+            schedule = Schedule(steps if affordable > 2 * steps else 2 * steps, relaxation.first_step, timed=timed)
+            before, reached = reached, relaxation.ascend(schedule if timed else schedule._replace(steps=steps), ascent, best.prove)
+            if not timed:
+                break
+            self._root = root.fork()
+            if reached - before <= ASCENT.least_gain * abs(reached):
+                break
+            steps *= 2
+        if relaxation.dual.resources["extra_stops"].any():  # their knapsacks are slow
+            relaxation.dual.pace["packs_stops"] = True
+            fine = Schedule(ASCENT.packing_steps, 6 * ASCENT.last_step, timed=timed)
+            relaxation.ascend(fine, clock, best.prove)
+        _log.info("%d steps bound %d shipments by %.2f.", relaxation.steps_taken, len(self.shipments), best.bound)
         if timed:
-            self._root = root.fork()  # for later dives
-            branch(root, self._weeks(), clock, self.best.prove)
-            _log.info("Branching raised that to %.2f.", self.best.bound)
-
-    def _ascend_to_the_top(self, relaxation: Relaxation, schedule: Schedule, clock: Clock) -> None:
-        """Knapsacks are slow, so they are solved for the last steps only."""
-        rough = schedule._replace(last=3 * schedule.last)
-        relaxation.ascend(
-            rough,
-            clock.part((1 - TIMING.packing) * clock.remaining) if rough.timed else clock,
-            self.best.prove,
-        )
-        relaxation.dual.pace[["packs_up_to", "packs_stops"]] = ASCENT.packs_up_to, True
-        fine = schedule._replace(steps=int(TIMING.packing * schedule.steps), first=2 * rough.last)
-        relaxation.ascend(fine, clock, self.best.prove)
-
-    def _weeks(self) -> Array:
-        network, week = self.network, np.zeros(len(self.network.ready), int)
-        if not has_contracts(network.problem):
-            for n, period in enumerate(periods(network, self.shipments, weeks_in(network, self.shipments))):
-                week[period] = n
-        return week[self.shipments]
+            branch(root, clock, best.prove)
+            _log.info("Branching raised that to %.2f.", best.bound)
 
     def start_afresh(
         self, clock: Clock, rng: np.random.Generator, moves: int | None = None
@@ -154,7 +143,7 @@ class Piece:
     def try_again(self, clock: Clock, rng: np.random.Generator) -> None:
         """Afresh; but where fresh starts fall far short, the best result is polished while that gains."""
         before = self.best.objective
-        if self._prefers_polish:
+        if self._prefers_polish and not self._is_core_stale(self.root):
             self.polish(clock, rng)
             self._prefers_polish = self.best.objective < before
         elif priced := self.start_afresh(clock, rng):
@@ -218,7 +207,7 @@ class Piece:
             self._found = found
         elif self.previous:  # whatever it may save is too little for the changes that it takes
             return self.best.priced
-        priced = self.best.offer(annealer.instance.plan(*found.rides))
+        priced = self.best.offer(annealer.instance.plan(found.rides.arcs, found.rides.loads))
         if priced is None:
             self.best.in_hand = math.inf
             self.best.note("A plan from the search did not pass the check and was set aside.")
@@ -247,14 +236,17 @@ class Piece:
             # A repeatable run's bound must not depend on whether this came before it.
             if moves is None and root.relaxation.steps_taken > self.root.relaxation.steps_taken:
                 self._root = root
-            if self._core is None or root.relaxation.steps_taken > 1.5 * self._core_steps:
+            if self._core is None or self._is_core_stale(root):
                 self._core_steps = root.relaxation.steps_taken
                 if is_wide:  # a rough root tells less surely which arcs matter
-                    width = DIVING.core_width * (2 if self._core_steps < DIVING.root_steps / 2 else 1)
+                    width = int(DIVING.core_width * (1.5 if self._core_steps < DIVING.root_steps else 1))
                     root = ascended(core_of(root, width), TIMING.core, DIVING.core_first_step)
                 is_known = self._core is not None and self._core[1].instance is root.instance
                 self._core = root, self._core[1] if self._core and is_known else Annealer(root.instance)
             return self._core
+
+    def _is_core_stale(self, root: Root) -> bool:
+        return root.relaxation.steps_taken > 1.5 * self._core_steps
 
 
 def _affordable(relaxation: Relaxation, clock: Clock, moves: int | None) -> float:

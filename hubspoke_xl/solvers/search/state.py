@@ -74,7 +74,7 @@ CANDIDATE = record(
     arc="i4", shipment="i4", least="f4"
 )  # the least that it pays through the arc, trucks apart
 LANE = record(opening="f8", minimum="f8", carried="f8", trucks="i4")
-SITE = record(opening="f8", capacity="f8", made="f8", users="i4", is_counted="?")
+SITE = record(opening="f8", capacity="f8", made="f8", shadow="f8", users="i4", is_counted="?")
 # Shipments that are put back together: a stretch of the picked list.
 LOT = record(
     **SIZE,
@@ -110,6 +110,7 @@ RUN = record(
     depth="i8",  # rides for each shipment
     running="f8",  # trucks, waybills and all that is paid per kg
     opening="f8",
+    shadows="f8",  # the part of `running` that is only factories' shadow prices
     shortfall="f8",  # kg by which lanes in use miss their minimum volume
     short_lanes="i8",
     spare_hubs="i8",  # how many more may be used
