@@ -59,18 +59,16 @@ class Diving(NamedTuple):
 
 
 class Branching(NamedTuple):
-    steps: int = 112  # for a new leaf
+    steps: int = 96  # for a new leaf
     first_step: float = 0.03
     last_step: float = 0.003
     ascents: int = 2  # that a leaf has had before it is split
-    more_steps: int = 192
+    patience: int = 2  # and how many more, while it is below its parent
+    more_steps: int = 160  # for its second ascent; each after that is twice as long
     later_step: float = 0.012
     finest_step: float = 0.0007
     fleet_step: float = 0.7  # of a surcharge, as a share of the others' times the price of a truck
-    fleets: tuple[float, ...] = (
-        3.0,
-        2.0,
-    )  # how much more it counts to branch on a site's trucks, and a lane's
+    fleets: tuple[float, ...] = (5.0, 2.5)  # how much more it counts to branch on a site's trucks, and a lane's
     whole: float = 0.05  # of a truck; this near a whole number is not worth a branch
     trial: float = (
         0.3  # of its time, after which it ends unless it is set to gain the next share of the bound
