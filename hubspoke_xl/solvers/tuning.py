@@ -22,6 +22,7 @@ class Ascent(NamedTuple):
     brief: int = 100
     first_steps: int = 500
     least_gain: float = 0.002  # of the bound, from one ascent, for which another twice as long follows
+    fair_gain: float = 0.005
     packing_steps: int = 225
     attention: float = 0.02  # the weight of each step in the average number of trucks
     packs_up_to: int = 50  # shipments to a truck, below which a knapsack of whole shipments is solved
@@ -46,6 +47,7 @@ class Diving(NamedTuple):
     step: float = 0.03
     whole: float = 0.1  # of a truck; this near a whole number needs no rounding
     upward: float = 0.15  # a truck too many does less harm than one too few
+    settling_steps: int = 160  # before a dive within limits
     kin: float = 0.6  # how much the same truck on other days counts
     sure: float = 0.98  # that a site or lane is open, past which it is not probed
     contract_noise: float = 0.3  # in the order of probing
@@ -53,6 +55,7 @@ class Diving(NamedTuple):
     harmless: float = 0.001  # of the bound: a rise past this has the other way probed too
     crowd: int = 8  # one more is rounded down at a time for each so many rivals
     noise: float = 0.1  # in the order of rounding
+    renewal_steps: int = 1000  # of the whole, that there must be time for if a core is to be chosen anew
     rough_past: int = 150  # arcs a shipment, past which a first plan does not wait for the root
     lone_truck: float = 5.0  # times dearer that a truck to a customer then counts than a full one
     core_width: int = 50  # arcs a shipment, where many hubs or long waits give far more
@@ -74,6 +77,7 @@ class Branching(NamedTuple):
         0.3  # of its time, after which it ends unless it is set to gain the next share of the bound
     )
     least_gain: float = 0.001
+    guesses: int = 5
     splitting: float = 0.5  # the power of the number of groups by which more of them count as better
 
 
@@ -132,6 +136,15 @@ class Tolls(NamedTuple):
 ANNEALING, MOVES, TOLLS = Annealing(), Moves(), Tolls()
 
 
+class Populating(NamedTuple):
+    size: int = 8
+    crossing: float = 0.7  # the chance that an attempt is held to the trucks of two members
+    elitism: float = 1.0  # the power of a member's rank by which it is less often one of them
+
+
+POPULATION = Populating()
+
+
 class Timing(NamedTuple):
     """Shares of time, and the sizes of the pieces that it is shared among."""
 
@@ -147,18 +160,21 @@ class Timing(NamedTuple):
     setup_seconds: float = 2e-6  # for each arc, as is the next
     least_seconds: float = 1.5e-6  # that a step is given
     least_bound_seconds: float = 0.2
-    ascent: float = 0.8  # of the bound's time at most; branching gets the rest
+    ascent: float = 0.7  # of the bound's time at most
+    later_ascent: float = 0.3
     remote: float = 0.88  # where a cluster is given; the rest is for what does not come back
     revision: float = 0.35  # of a block's time, for a start from the previous plan
-    first_plan: float = 0.1
+    first_plan: float = 0.08
+    first_plan_seconds: float = 1e-5  # for each arc, at most
+    two_plans_seconds: float = 4e-5  # for each arc, below which there is no first plan before the search
     root: float = 0.15  # of an attempt at most, for the ascent that it starts from
-    wide_root: float = 0.4  # the same, where that also chooses the core
+    wide_root: float = 0.3  # the same, where that also chooses the core
     core: float = 0.15  # of what is left, for the ascent on the core
     dive: float = 0.45  # of what is left then
-    attempt_seconds: float = 8e-5  # for each arc: ample for one attempt
-    most_attempts: int = 6
-    far_short: float = 0.005  # of the best objective
-    polish: float = 0.4
+    dive_steps: int = 1300  # that an attempt has time for
+    annealing_seconds: float = 7e-4  # for each shipment, likewise
+    most_attempts: int = 16  # past which they get longer too
+    polish: float = 0.2  # of the search
     milp_arcs: int = 45_000  # up to which MILPs improve on the search and the bound
     milp_shipments: int = 1200
     milp_seconds: float = 4.0  # the least that is worth starting them for

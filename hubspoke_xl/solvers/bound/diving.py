@@ -9,7 +9,7 @@ from ...network.arrays import NONE, Array
 from ..clock import Clock
 from ..tuning import DIVING
 from .core import Root
-from .relaxation import Relaxation
+from .relaxation import Relaxation, Schedule
 from .resources import Kind
 from .rounding import Rounding
 
@@ -23,12 +23,23 @@ class Design(NamedTuple):
     shadows: Array  # by site: what a kg of its capacity is worth
 
 
-def dive(root: Root, budget: int, clock: Clock, rng: np.random.Generator) -> Design:
+class Limits(NamedTuple):
+    """On the trucks of each pool."""
+
+    least: Array
+    most: Array | None = None
+
+
+def dive(root: Root, budget: int, clock: Clock, rng: np.random.Generator, limits: Limits | None = None) -> Design:
     """Takes about so many steps in all: a few after each round of rounding, for the freight to adjust."""
     root = root.fork()
     relaxation, rounding = root.relaxation, Rounding(root)
     relaxation.dual.pace[["packs_up_to", "packs_stops"]] = DIVING.packs_up_to, False
     taken = relaxation.steps_taken
+    if limits:
+        rounding.limit_trucks(*limits)
+        settling = Schedule(min(DIVING.settling_steps, 1 + budget // 5), 2 * DIVING.step, DIVING.step / 3)
+        relaxation.ascend(settling, clock)
     _probe_contracts(relaxation, rounding, 2 * budget // 3, clock.part(2 * clock.remaining / 3), rng)
     budget -= relaxation.steps_taken - taken
     steps = max(DIVING.least_steps, min(DIVING.steps, budget // DIVING.rounds))

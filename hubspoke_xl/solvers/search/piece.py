@@ -2,8 +2,7 @@
 
 import logging
 import math
-import threading
-from typing import NamedTuple
+from itertools import count
 
 import numpy as np
 
@@ -11,35 +10,36 @@ from ...model.plan import Plan
 from ...model.price import PricedPlan
 from ...network.arrays import Array
 from ...network.dominance import undominated
-from ...network.instance import instance_of
+from ...network.instance import Instance, instance_of
 from ...network.network import Network
 from ...network.parts import stretch
 from ...network.reductions import reduced
 from ..bound.branching import branch
-from ..bound.core import Root, core_of, root_of, rough_core
-from ..bound.diving import Design, dive
-from ..bound.relaxation import Relaxation, Schedule
+from ..bound.core import Root, rough_core
+from ..bound.diving import Design, Limits, dive
+from ..bound.relaxation import Schedule
 from ..clock import Clock
 from ..exact import try_instance
 from ..incumbent import Incumbent
-from ..tuning import ASCENT, DIVING, TIMING
+from ..tuning import ASCENT, DIVING, POPULATION, TIMING
 from .attempt import Annealer, Rides
+from .population import Guesses, Population, found
 from .repacking import repack
+from .roots import Roots, affordable, ascended
 
 _log = logging.getLogger(__name__)
-
-
-class _Found(NamedTuple):
-    objective: float
-    annealer: Annealer
-    rides: Rides
 
 
 class Piece:
     """Several threads may work on one piece."""
 
     def __init__(
-        self, network: Network, shipments: Array, is_stretch: bool = False, previous: Plan | None = None
+        self,
+        network: Network,
+        shipments: Array,
+        is_stretch: bool = False,
+        previous: Plan | None = None,
+        guesses: Guesses | None = None,
     ) -> None:
         """A stretch is part of a longer period, and serves for its bound alone."""
         # Shipments that are alike lie side by side in every array, which about doubles the speed.
@@ -51,116 +51,107 @@ class Piece:
         own = previous.only(self.shipments.tolist()) if previous else None
         self.previous = own if own and own.loads else None
         self._repacked: set[frozenset[int]] = set()
-        self._prefers_polish = False
-        self._lock = threading.RLock()
+        self._guesses, self._guessed = guesses or Guesses(), count()
         self.forget()
 
     def forget(self) -> None:
         """Frees the large arrays. The plan and the bound stay."""
-        self._root: Root | None = None  # of all arcs
-        self._core: tuple[Root, Annealer] | None = None  # of those that the search works on
-        self._core_steps = 0  # that the root had taken when the core was chosen
-        self._found: _Found | None = None
+        self._roots, self._population = Roots(self._instance, self.best.prove), Population()
         self._parents: list[PricedPlan] = []
+
+    def _instance(self) -> Instance:
+        instance = (stretch if self.is_stretch else instance_of)(self.network, self.shipments)
+        if self.previous:
+            instance.graph.arcs["previous"][instance.rides(self.previous)[0]] = True
+        return reduced(undominated(instance))
 
     @property
     def setup_seconds(self) -> float:
         """About what `prepare` has yet to take."""
-        return TIMING.setup_seconds * self.arcs if self._root is None else 0.0
-
-    @property
-    def root(self) -> Root:
-        return self._root or self.prepare()
-
-    def prepare(self) -> Root:
-        with self._lock:
-            if self._root is None:
-                instance = (stretch if self.is_stretch else instance_of)(self.network, self.shipments)
-                if self.previous:
-                    instance.graph.arcs["previous"][instance.rides(self.previous)[0]] = True
-                self._root = root_of(reduced(undominated(instance)))
-            return self._root
-
-    def raise_bound(self, clock: Clock, timed: bool) -> None:
-        """Without `timed`, by a number of steps that does not depend on the machine."""
-        root, best = self.root.fork(), self.best
-        relaxation = root.relaxation
-        relaxation.dual.pace["packs_up_to"] = ASCENT.packs_up_to
-        ascent = clock.part(TIMING.ascent * clock.remaining) if timed else clock
-        steps, reached = max(ASCENT.first_steps, relaxation.steps_taken), -math.inf
-        # Ascents of doubling length do as well as one long one, and give the dives a good root early.
-        while not ascent.over:
-            affordable = ascent.remaining / relaxation.step_seconds
-            schedule = Schedule(steps if affordable > 2 * steps else 2 * steps, relaxation.first_step, timed=timed)
-            before, reached = reached, relaxation.ascend(schedule if timed else schedule._replace(steps=steps), ascent, best.prove)
-            if not timed:
-                break
-            self._root = root.fork()
-            if reached - before <= ASCENT.least_gain * abs(reached):
-                break
-            steps *= 2
-        if relaxation.dual.resources["extra_stops"].any():  # their knapsacks are slow
-            relaxation.dual.pace["packs_stops"] = True
-            fine = Schedule(ASCENT.packing_steps, 6 * ASCENT.last_step, timed=timed)
-            relaxation.ascend(fine, clock, best.prove)
-        _log.info("%d steps bound %d shipments by %.2f.", relaxation.steps_taken, len(self.shipments), best.bound)
-        if timed:
-            branch(root, clock, best.prove)
-            _log.info("Branching raised that to %.2f.", best.bound)
-
-    def start_afresh(
-        self, clock: Clock, rng: np.random.Generator, moves: int | None = None
-    ) -> PricedPlan | None:
-        """Chooses trucks from the relaxation, then anneals."""
-        root, annealer = self._ascended_core(clock, moves)
-        if clock.stopped:
-            return None
-        diving = clock.part(TIMING.dive * clock.remaining) if moves is None else clock
-        design = dive(root, int(_affordable(root.relaxation, diving, moves)), diving, rng)
-        return self._anneal(annealer, design, rng, clock, moves)
+        return 0.0 if self._roots.is_built else TIMING.setup_seconds * self.arcs
 
     @property
     def is_slow_to_start(self) -> bool:
         return self.arcs > DIVING.rough_past * len(self.shipments) and self.setup_seconds > 1
 
+    def prepare(self) -> Root:
+        return self._roots.whole
+
+    def raise_bound(self, clock: Clock, timed: bool) -> None:
+        """Without `timed`, by a number of steps that does not depend on the machine."""
+        root, best = self.prepare().fork(), self.best
+        relaxation, pace = root.relaxation, root.relaxation.dual.pace
+        pace["packs_up_to"] = ASCENT.packs_up_to
+        if timed:
+            self._ascend_while_it_pays(root, clock)
+        else:
+            relaxation.ascend(Schedule(ASCENT.first_steps, relaxation.first_step), clock, best.prove)
+        if relaxation.dual.resources["extra_stops"].any():  # their knapsacks are slow, so they come last
+            pace["packs_stops"] = True
+            relaxation.ascend(Schedule(ASCENT.packing_steps, 6 * ASCENT.last_step, timed=timed), clock, best.prove)
+        _log.info("%d steps bound %d shipments by %.2f.", relaxation.steps_taken, len(self.shipments), best.bound)
+        if timed and not clock.over:
+            for guesses in branch(root, clock, best.prove):
+                self._guesses.by_part[id(self)] = guesses
+            _log.info("Branching raised that to %.2f.", best.bound)
+
+    def _ascend_while_it_pays(self, root: Root, clock: Clock) -> None:
+        """Ascents of doubling length do as well as one long one, and give the dives a good root early."""
+        relaxation, steps, reached = root.relaxation, ASCENT.first_steps, self.best.bound
+        share = TIMING.ascent
+        while True:
+            turn = clock.part(share * clock.remaining)
+            relaxation.ascend(Schedule(steps, relaxation.first_step, timed=True), turn, self.best.prove)
+            if not self.is_stretch:
+                self._roots.advance(root.fork())
+            gain, reached, steps = self.best.bound - reached, self.best.bound, 2 * steps
+            # While an ascent gains little, time is kept for branching.
+            share = TIMING.ascent if steps > 2 * ASCENT.first_steps and gain > ASCENT.fair_gain * reached else TIMING.later_ascent
+            is_short = share * affordable(relaxation, clock, None) < 0.6 * steps
+            if is_short or clock.over or gain <= ASCENT.least_gain * reached:
+                return
+
+    def start_afresh(self, clock: Clock, rng: np.random.Generator, moves: int | None = None) -> PricedPlan | None:
+        root, annealer = self._roots.core(clock, moves)
+        return self._dive(root, annealer, None, clock, rng, moves)
+
     def start_roughly(self, clock: Clock, rng: np.random.Generator) -> None:
         """A plan on a few itineraries, to have while the graph of them all is built."""
         root = rough_core(self.network, self.shipments, DIVING.core_width)
-        relaxation, annealer = root.relaxation, Annealer(root.instance)
-        steps = Schedule(DIVING.root_steps, relaxation.first_step, 3 * DIVING.root_last_step, timed=True)
-        relaxation.ascend(steps, clock.part(TIMING.root * clock.remaining))
-        diving = clock.part(TIMING.dive * clock.remaining)
-        self._anneal(
-            annealer, dive(root, int(_affordable(relaxation, diving, None)), diving, rng), rng, clock
-        )
+        root = ascended(root, root.relaxation.first_step, clock, TIMING.root)
+        self._dive(root, Annealer(root.instance), None, clock, rng)
 
     def revise(self, clock: Clock, rng: np.random.Generator, moves: int | None = None) -> None:
         """Anneals the previous plan, with the shipments that it lacks put in."""
         assert self.previous
-        annealer = self._ascended_core(clock, moves)[1]
-        self._anneal(annealer, Rides(*annealer.instance.rides(self.previous)), rng, clock, moves)
+        annealer = self._roots.core(clock, moves)[1]
+        self._anneal(annealer, Rides(*annealer.instance.rides(self.previous)), clock, rng, moves)
 
-    def try_again(self, clock: Clock, rng: np.random.Generator) -> None:
-        """Afresh; but where fresh starts fall far short, the best result is polished while that gains."""
-        before = self.best.objective
-        if self._prefers_polish and not self._is_core_stale(self.root):
-            self.polish(clock, rng)
-            self._prefers_polish = self.best.objective < before
-        elif priced := self.start_afresh(clock, rng):
-            self._prefers_polish = priced.objective > (1 + TIMING.far_short) * (before + self.best.sunk)
-
-    def polish(self, clock: Clock, rng: np.random.Generator) -> None:
-        """Anneals the search's best result again."""
-        if self._found is None:
-            self.start_afresh(clock, rng)
-        else:
-            self._anneal(self._found.annealer, self._found.rides, rng, clock)
+    def search(self, clock: Clock, rng: np.random.Generator) -> None:
+        """As many attempts as there is time for, and then a longer run from the best of them."""
+        seconds, population = clock.remaining, self._population
+        for turn in count():
+            root, annealer = self._roots.core(clock, None)
+            needed = TIMING.dive_steps * root.relaxation.step_seconds + TIMING.annealing_seconds * len(self.shipments)
+            needed *= max(1.0, seconds / needed / TIMING.most_attempts) ** 0.5
+            free = clock.remaining - TIMING.polish * seconds
+            if clock.over or (turn and population.best and free < 0.6 * needed):
+                break
+            own = clock.part(free / round(free / needed) if free > 1.5 * needed else max(free, needed))
+            if len(population) > 1 and rng.random() < POPULATION.crossing * min(1, len(population) / 4):
+                limits: Limits | None = population.crossed(root.instance, rng)
+            else:
+                limits = self._guesses.limits(root.instance, next(self._guessed)) if self._guesses.by_part else None
+            self._dive(root, annealer, limits, own, rng)
+            _log.info("   %s %.1f %s", limits and (limits.most is None and "guess" or "cross"), needed, [round(m.objective) for m in population._members])
+        if (best := population.best) and not clock.over:
+            self._anneal(best.annealer, best.rides, clock, rng)
 
     def repack(self, clock: Clock) -> None:
         repack(self.best, self._repacked, clock)
 
     def solve_exactly(self, clock: Clock, solver: str) -> None:
-        try_instance(self.best, self.root.instance, clock, solver, proves=True)
+        try_instance(self.best, self.prepare().instance, clock, solver, proves=True)
 
     def breed(self, clock: Clock, rng: np.random.Generator, solver: str) -> None:
         """Makes short attempts, and lets a MILP take the best of each and of earlier ones."""
@@ -183,74 +174,46 @@ class Piece:
 
     def recombine(self, parents: list[PricedPlan], clock: Clock, solver: str) -> None:
         """A MILP neighbourhood: the best plan in which each shipment keeps to its legs in the parents."""
-        instance = self.root.instance
+        instance = self.prepare().instance
         keep = np.zeros(len(instance.graph.arcs), bool)
         for parent in parents:
             keep[instance.rides(parent.plan)[0]] = True
         try_instance(self.best, instance.only(keep), clock, solver, proves=False)
 
+    def _dive(
+        self,
+        root: Root,
+        annealer: Annealer,
+        limits: Limits | None,
+        clock: Clock,
+        rng: np.random.Generator,
+        moves: int | None = None,
+    ) -> PricedPlan | None:
+        """An attempt: chooses trucks from the relaxation, then anneals."""
+        if clock.stopped:
+            return None
+        diving = clock.part(TIMING.dive * clock.remaining) if moves is None else clock
+        design = dive(root, int(affordable(root.relaxation, diving, moves)), diving, rng, limits)
+        return self._anneal(annealer, design, clock, rng, moves)
+
     def _anneal(
         self,
         annealer: Annealer,
         start: Design | Rides,
-        rng: np.random.Generator,
         clock: Clock,
+        rng: np.random.Generator,
         moves: int | None = None,
     ) -> PricedPlan | None:
-        found = None
-        for objective, rides in annealer.attempt(start, rng, clock, moves):
-            found = _Found(objective, annealer, rides)
-            self.best.in_hand = min(self.best.in_hand, objective)
-        if found is None:
+        last = None
+        for last in annealer.attempt(start, rng, clock, moves):
+            self.best.in_hand = min(self.best.in_hand, last[0])
+        if last is None:
             return None
-        if self._found is None or found.objective < self._found.objective:
-            self._found = found
-        elif self.previous:  # whatever it may save is too little for the changes that it takes
-            return self.best.priced
-        priced = self.best.offer(annealer.instance.plan(found.rides.arcs, found.rides.loads))
+        objective, rides = last
+        if not self._population.add(found(objective, annealer, rides)) and self.previous:
+            return self.best.priced  # whatever it may save is too little for the changes that it takes
+        priced = self.best.offer(annealer.instance.plan(rides.arcs, rides.loads))
         if priced is None:
             self.best.in_hand = math.inf
             self.best.note("A plan from the search did not pass the check and was set aside.")
         return priced
-
-    def _ascended_core(self, clock: Clock, moves: int | None) -> tuple[Root, Annealer]:
-        """Renewed whenever the root has had, or can now be given, far more steps."""
-
-        def ascended(root: Root, share: float, first_step: float) -> Root:
-            steps = int(min(DIVING.root_steps, 10 + share * _affordable(root.relaxation, clock, moves)))
-            if steps <= 2 * root.relaxation.steps_taken:
-                return root
-            root = root.fork()  # since other threads may be working from the old one
-            turn = clock.part(share * clock.remaining) if moves is None else clock
-            last = DIVING.root_last_step * (DIVING.root_steps / steps) ** 0.5
-            # A core of the arcs proves nothing about the rest.
-            prove = self.best.prove if root.instance is self.root.instance else None
-            root.relaxation.ascend(Schedule(steps, first_step, last, timed=moves is None), turn, prove)
-            return root
-
-        with self._lock:
-            is_wide = len(self.root.instance.graph.arcs) > 1.5 * DIVING.core_width * len(self.shipments)
-            root = ascended(
-                self.root, TIMING.wide_root if is_wide else TIMING.root, self.root.relaxation.first_step
-            )
-            # A repeatable run's bound must not depend on whether this came before it.
-            if moves is None and root.relaxation.steps_taken > self.root.relaxation.steps_taken:
-                self._root = root
-            if self._core is None or self._is_core_stale(root):
-                self._core_steps = root.relaxation.steps_taken
-                if is_wide:  # a rough root tells less surely which arcs matter
-                    width = int(DIVING.core_width * (1.5 if self._core_steps < DIVING.root_steps else 1))
-                    root = ascended(core_of(root, width), TIMING.core, DIVING.core_first_step)
-                is_known = self._core is not None and self._core[1].instance is root.instance
-                self._core = root, self._core[1] if self._core and is_known else Annealer(root.instance)
-            return self._core
-
-    def _is_core_stale(self, root: Root) -> bool:
-        return root.relaxation.steps_taken > 1.5 * self._core_steps
-
-
-def _affordable(relaxation: Relaxation, clock: Clock, moves: int | None) -> float:
-    """In steps."""
-    if moves is None:
-        return clock.remaining / relaxation.step_seconds
-    return 100 * moves / len(relaxation.dual.edges)

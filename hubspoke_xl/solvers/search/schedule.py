@@ -2,7 +2,7 @@
 
 import math
 
-from ..tuning import DIVING, TIMING
+from ..tuning import TIMING
 from .piece import Piece
 from .tasks import Step, Task, total_share
 
@@ -60,20 +60,16 @@ def _suits_milp(piece: Piece) -> bool:
 
 
 def _steps(block: Piece, seconds: float, milp: bool, exact: float) -> list[Task]:
-    tries = int(seconds / TIMING.attempt_seconds / min(block.arcs, DIVING.core_width * len(block.shipments)))
-    tries = min(tries, TIMING.most_attempts)
     if milp and _suits_milp(block) and seconds > TIMING.milp_seconds:
         # The exact model comes last, since a good plan lets it discard most of its tree.
         steps = [(Step.FIRST_PLAN, 0.02), (Step.BREED, 0.98 - exact), (Step.EXACT, exact)]
-    elif tries < 2:
-        has_time = seconds > 10 * TIMING.bound_seconds * block.arcs
-        first = TIMING.first_plan if has_time or block.is_slow_to_start else 0.0
-        steps = [(Step.FIRST_PLAN, first), (Step.FRESH_PLAN, 1 - first)]
-    else:  # several fresh starts, then a longer run from the best of them
-        fresh = [(Step.FRESH_PLAN, (0.97 - TIMING.polish) / tries)] * tries
-        steps = [(Step.FIRST_PLAN, 0.03), *fresh, (Step.POLISH, TIMING.polish)]
+    elif block.is_slow_to_start:
+        steps = [(Step.ROUGH_PLAN, 0.01), (Step.SEARCH, 0.99)]
+    else:
+        first = TIMING.first_plan * (seconds > TIMING.two_plans_seconds * block.arcs)
+        steps = [(Step.FIRST_PLAN, min(first, TIMING.first_plan_seconds * block.arcs / seconds)), (Step.SEARCH, 1 - first)]
     if block.previous:
-        rest = [(step, (1 - TIMING.revision) * share) for step, share in steps if step is not Step.FIRST_PLAN]
+        rest = [(step, (1 - TIMING.revision) * share) for step, share in steps if step > Step.FIRST_PLAN]
         steps = [(Step.REVISE, TIMING.revision), *rest]
     return [Task(step, block, share * seconds) for step, share in steps if share]
 

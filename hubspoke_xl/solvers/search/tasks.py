@@ -19,11 +19,11 @@ class Step(IntEnum):
     """In the order in which a core takes them: every block has a good plan before any gets a better one."""
 
     REVISE = 0
-    FIRST_PLAN = 1
-    BOUND = 2
-    FRESH_PLAN = 3
-    BREED = 4
-    POLISH = 5
+    ROUGH_PLAN = 1
+    FIRST_PLAN = 2
+    BOUND = 3
+    SEARCH = 4
+    BREED = 5
     EXACT = 6
 
 
@@ -68,7 +68,7 @@ def _prepared(tasks: list[Task], clock: Clock) -> float:
     Where time is too short for all, some pieces done fairly well are worth more than all done badly.
     """
     task, piece = tasks[0], tasks[0].piece
-    if task.step is Step.FIRST_PLAN and piece.is_slow_to_start and any(t.piece is piece for t in tasks[1:]):
+    if task.step is Step.ROUGH_PLAN:
         return min(clock.remaining, piece.setup_seconds)
     if piece.best.needs_no_more() or clock.remaining < piece.setup_seconds:
         return 0.0
@@ -98,16 +98,14 @@ def _take(task: Task, clock: Clock, rng: np.random.Generator, solver: str | None
     step, piece = task.step, task.piece
     if step is Step.BOUND:
         piece.raise_bound(clock, timed=True)
-    elif step is Step.FIRST_PLAN and piece.is_slow_to_start:
+    elif step is Step.ROUGH_PLAN:
         piece.start_roughly(clock, rng)
     elif step is Step.REVISE:
         piece.revise(clock, rng)
-    elif step is Step.POLISH:
-        piece.polish(clock, rng)
     elif step is Step.BREED and solver:
         piece.breed(clock, rng, solver)
     elif step is Step.EXACT and solver:
         piece.solve_exactly(clock, solver)
         piece.breed(clock, rng, solver)  # with whatever time it left
     else:
-        piece.try_again(clock, rng)
+        piece.search(clock, rng)
