@@ -108,6 +108,11 @@ def weeks(network: Network, shipments: Array) -> Array:
     return (week - week.min()) // round(_week_length(wait) / 7)
 
 
+def spells(network: Network, shipments: Array) -> int:
+    """How many runs of ready days there are, between pauses longer than any freight may wait."""
+    return 1 + int(np.count_nonzero(np.diff(np.unique(network.ready[shipments])) > max(2, _longest_wait(network))))
+
+
 def _longest_wait(network: Network) -> int:
     nodes = network.commodities.nodes
     return int(nodes["day"][nodes["transfers"] == 0].max())

@@ -22,7 +22,6 @@ class Ascent(NamedTuple):
     brief: int = 100
     first_steps: int = 500
     least_gain: float = 0.002  # of the bound, from one ascent, for which another twice as long follows
-    fair_gain: float = 0.005
     packing_steps: int = 225
     attention: float = 0.02  # the weight of each step in the average number of trucks
     packs_up_to: int = 50  # shipments to a truck, below which a knapsack of whole shipments is solved
@@ -40,7 +39,7 @@ class Diving(NamedTuple):
     root_last_step: float = 0.003
     rarity: float = 0.03  # of a shipment's cost, by which a truck in e times less demand counts as dearer
     core_first_step: float = 0.1
-    packs_up_to: int = 10
+    packs_up_to: int = 50
     rounds: int = 30  # about what a dive takes
     steps: int = 50  # at most, after each round
     least_steps: int = 6
@@ -77,7 +76,6 @@ class Branching(NamedTuple):
         0.3  # of its time, after which it ends unless it is set to gain the next share of the bound
     )
     least_gain: float = 0.001
-    guesses: int = 5
     splitting: float = 0.5  # the power of the number of groups by which more of them count as better
 
 
@@ -149,6 +147,7 @@ class Timing(NamedTuple):
     """Shares of time, and the sizes of the pieces that it is shared among."""
 
     block_shipments: int = 6000
+    least_block: int = 1500  # shipments
     block_arcs: int = 1_000_000
     largest_block: int = 3_000_000  # arcs, past which even a short period is cut
     stretch_arcs: int = 3_000_000
@@ -161,7 +160,7 @@ class Timing(NamedTuple):
     least_seconds: float = 1.5e-6  # that a step is given
     least_bound_seconds: float = 0.2
     ascent: float = 0.7  # of the bound's time at most
-    later_ascent: float = 0.3
+    second_ascent: float = 0.2
     remote: float = 0.88  # where a cluster is given; the rest is for what does not come back
     revision: float = 0.35  # of a block's time, for a start from the previous plan
     first_plan: float = 0.08

@@ -5,13 +5,11 @@ groups, and the multipliers of every resource that two groups could use are froz
 problem of its own, and branching in it raises the sum.
 """
 
-import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import numpy as np
 
 from ...network.arrays import NONE, Array, least_by, numbered
-from ...network.departures import Departures, departures
 from ...network.instance import Instance
 from ...network.parts import weeks
 from ..clock import Clock
@@ -23,11 +21,8 @@ from .resources import Kind
 from .tree import Tree, doubts
 
 
-def branch(root: Root, clock: Clock, prove: Callable[[float], None]) -> Iterator[list[Departures]]:
-    """Goes on until the clock is over or it no longer pays.
-
-    Now and then it yields a few guesses at the trucks of a good plan, from its lowest leaves.
-    """
+def branch(root: Root, clock: Clock, prove: Callable[[float], None]) -> None:
+    """Goes on until the clock is over or it no longer pays."""
     relaxation, dual, resources = root.relaxation, root.relaxation.dual, root.relaxation.dual.resources
     period = weeks(root.instance.network, root.instance.shipments)
     group = _groups(root, period)
@@ -36,46 +31,27 @@ def branch(root: Root, clock: Clock, prove: Callable[[float], None]) -> Iterator
         owner[resources["kind"] == Kind.HUB] = NONE  # their limit ties them all together
     fleets = _fleets(root.instance, resources, period[dual.owners[resources["first"]]])
 
-    bound, trees = relaxation.step(1, 0.0), {}
+    bound, trees = relaxation.step(1, 0.0), []
     members, owned = _members(group), _members(owner)
     for n in np.unique(owner[(owner != NONE) & (doubts(resources) > 0)]).tolist():
         if clock.over:
             return
-        trees[Tree(Relaxation(part_of(dual, members[n], owned[n])), fleets[:, owned[n]])] = owned[n]
-    first, seconds, growing, guessed = bound, clock.remaining, list(trees), 0.0
-    while growing and not clock.over:
+        trees.append(Tree(Relaxation(part_of(dual, members[n], owned[n])), fleets[:, owned[n]]))
+    first, seconds = bound, clock.remaining
+    while trees and not clock.over:
         spent = 1 - clock.remaining / seconds
         if spent > BRANCHING.trial and bound - first < BRANCHING.least_gain * spent * abs(first):
-            break
-        tree = max(growing, key=lambda tree: tree.promise)
-        if tree.promise < math.inf and spent * seconds > 2 * guessed + 1:
-            guessed = spent * seconds
-            yield _guesses(root, trees)
+            return
+        tree = max(trees, key=lambda tree: tree.promise)
         bound += tree.grow(clock)
         prove(bound)
         if not tree.promise:
-            growing.remove(tree)
-    if bound - first > BRANCHING.least_gain * abs(first):
-        yield _guesses(root, trees)
-
-
-def _guesses(root: Root, trees: dict[Tree, Array]) -> list[Departures]:
-    resources, rng, guesses = root.relaxation.dual.resources, np.random.default_rng(0), []
-    is_truck = resources["kind"] == Kind.TRUCKS
-    for n in range(BRANCHING.guesses):
-        whole, trucks = np.zeros(len(resources), np.int32), np.zeros(len(root.instance.pools), np.int32)
-        for tree, owned in trees.items():
-            whole[owned] = tree.whole_trucks(int(rng.integers(n + 1)))
-        trucks[resources["subject"][is_truck]] = whole[is_truck]
-        guesses.append(departures(root.instance, trucks))
-    return guesses
+            trees.remove(tree)
 
 
 def _members(group: Array) -> list[Array]:
-    """The positions of each group's, and last those of NONE."""
-    order = np.argsort(group, kind="stable")
-    none, *groups = np.split(order, np.cumsum(np.bincount(group + 1))[:-1])
-    return [*groups, none]
+    """The positions of each group's, without NONE."""
+    return np.split(np.argsort(group, kind="stable"), np.cumsum(np.bincount(group + 1))[:-1])[1:]
 
 
 def _groups(root: Root, period: Array) -> Array:

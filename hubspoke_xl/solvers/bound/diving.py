@@ -27,7 +27,7 @@ class Limits(NamedTuple):
     """On the trucks of each pool."""
 
     least: Array
-    most: Array | None = None
+    most: Array
 
 
 def dive(root: Root, budget: int, clock: Clock, rng: np.random.Generator, limits: Limits | None = None) -> Design:

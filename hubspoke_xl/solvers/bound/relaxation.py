@@ -35,6 +35,10 @@ class Relaxation:
         links = len(self.dual.multipliers) / len(self.dual.shipments)
         return ASCENT.first_step * min(1.0, max(0.3, ASCENT.many_links / links))
 
+    @property
+    def is_slow(self) -> bool:
+        return self.first_step < ASCENT.first_step
+
     def fork(self) -> Self:
         fork = copy.copy(self)
         fork.dual = forked(self.dual)

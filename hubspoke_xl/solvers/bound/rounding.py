@@ -33,13 +33,12 @@ class Rounding:
         order = np.argsort(DIVING.contract_noise * rng.random(len(doubtful)) - used[doubtful])
         return [(n, used[n]) for n in doubtful[order].tolist()]
 
-    def limit_trucks(self, least: Array, most: Array | None) -> None:
+    def limit_trucks(self, least: Array, most: Array) -> None:
         """By pool."""
         trucks, allowed = np.flatnonzero(self.kind == Kind.TRUCKS), self._resources["most"][self._whole]
         pool = np.where(self.kind == Kind.TRUCKS, self.subject, 0)
         self._limit(trucks, np.minimum(least[pool], allowed), "least")
-        if most is not None:
-            self._limit(trucks, np.minimum(most[pool], allowed), "most")
+        self._limit(trucks, np.minimum(most[pool], allowed), "most")
 
     def settle(self, contract: int, is_open: bool) -> None:
         self._limit(np.array([contract]), np.full(len(self._whole), int(is_open)), "least", "most")

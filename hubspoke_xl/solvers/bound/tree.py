@@ -9,7 +9,7 @@ import numpy as np
 
 from ...network.arrays import Array
 from ..clock import Clock
-from ..tuning import BRANCHING, DIVING
+from ..tuning import BRANCHING
 from .dual import MOST_FLEETS
 from .relaxation import Relaxation, Schedule
 from .resources import Kind
@@ -79,11 +79,6 @@ class Tree:
         gained = self._leaves[0].bound - self._first + 0.02 * choice.doubt + 1e-9
         self.promise = 0.0 if is_done else gained / relaxation.steps_taken**1.3 / len(relaxation.dual.edges)
         return self._leaves[0].bound - leaf.bound
-
-    def whole_trucks(self, rank: int) -> Array:
-        """By resource, those that the leaf of this rank uses whole."""
-        resources = heapq.nsmallest(rank + 1, self._leaves)[-1].resources
-        return np.floor(np.clip(resources["usage"], resources["least"], resources["most"]) + DIVING.whole)
 
     def _choose(self, leaf: _Leaf) -> _Choice:
         resources, doubt = leaf.resources, doubts(leaf.resources)

@@ -9,14 +9,13 @@ import numpy as np
 from ...model.plan import joined
 from ...network.arrays import Array
 from ...network.network import Network
-from ...network.parts import blocks, has_contracts, independent_parts, periods, weeks_in
+from ...network.parts import blocks, has_contracts, independent_parts, periods, spells, weeks_in
 from ..bound.simple import simple_bounds
 from ..clock import Clock
 from ..incumbent import Incumbent
 from ..threads import Cluster, Workers, side_by_side
 from ..tuning import TIMING
 from .piece import Piece
-from .population import Guesses
 from .remote import work_remotely
 from .schedule import repeatable_schedule, timed_schedule
 from .tasks import Task, work
@@ -31,7 +30,6 @@ class Coordinator:
     def __init__(self, best: Incumbent, network: Network, solver: str | None = None) -> None:
         """With a MILP solver, it recombines plans and tightens bounds where the pieces are small enough."""
         self._best, self._network, self._solver = best, network, solver
-        self._guesses = Guesses()
         self._parts: list[Piece] = []  # their bounds add up
         self._blocks: list[Piece] = []  # their plans add up
         for shipments in independent_parts(network):
@@ -105,22 +103,22 @@ class Coordinator:
             return
         count = math.ceil(max(len(shipments) / TIMING.block_shipments, arcs / TIMING.block_arcs))
         count = min(count + count % 2 * (count > 1), weeks_in(network, shipments))
+        if count > 1:  # a cut that no freight waits across costs little, and small blocks are searched better
+            count = max(count, min(spells(network, shipments), len(shipments) // TIMING.least_block))
         count = max(count, math.ceil(arcs / TIMING.largest_block)) if may_cut else 1
         self._blocks += [
-            Piece(network, own, previous=self._best.previous, guesses=self._guesses)
-            for own in blocks(network, shipments, count)
+            Piece(network, own, previous=self._best.previous) for own in blocks(network, shipments, count)
         ]
 
     def _add_parts(self, network: Network, shipments: Array) -> None:
         arcs = int(network.widths[shipments].sum())
         stretches = 1 if has_contracts(network.problem) else math.ceil(arcs / TIMING.stretch_arcs)
-        guesses = self._guesses if network is self._network else None
         if stretches > 1:
             cut = periods(network, shipments, stretches + stretches % 2)
-            self._parts += [Piece(network, own, is_stretch=len(cut) > 1, guesses=guesses) for own in cut]
+            self._parts += [Piece(network, own, is_stretch=len(cut) > 1) for own in cut]
         elif arcs <= TIMING.most_arcs:
             is_block = network is self._network and len(self._blocks[-1].shipments) == len(shipments)
-            self._parts.append(self._blocks[-1] if is_block else Piece(network, shipments, guesses=guesses))
+            self._parts.append(self._blocks[-1] if is_block else Piece(network, shipments))
 
     def _work(self, tasks: list[Task], core: int, clock: Clock) -> None:
         for piece in work(tasks, clock, core, self._solver):

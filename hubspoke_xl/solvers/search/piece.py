@@ -23,7 +23,7 @@ from ..exact import try_instance
 from ..incumbent import Incumbent
 from ..tuning import ASCENT, DIVING, POPULATION, TIMING
 from .attempt import Annealer, Rides
-from .population import Guesses, Population, found
+from .population import Population, found
 from .repacking import repack
 from .roots import Roots, affordable, ascended
 
@@ -34,12 +34,7 @@ class Piece:
     """Several threads may work on one piece."""
 
     def __init__(
-        self,
-        network: Network,
-        shipments: Array,
-        is_stretch: bool = False,
-        previous: Plan | None = None,
-        guesses: Guesses | None = None,
+        self, network: Network, shipments: Array, is_stretch: bool = False, previous: Plan | None = None
     ) -> None:
         """A stretch is part of a longer period, and serves for its bound alone."""
         # Shipments that are alike lie side by side in every array, which about doubles the speed.
@@ -51,7 +46,6 @@ class Piece:
         own = previous.only(self.shipments.tolist()) if previous else None
         self.previous = own if own and own.loads else None
         self._repacked: set[frozenset[int]] = set()
-        self._guesses, self._guessed = guesses or Guesses(), count()
         self.forget()
 
     def forget(self) -> None:
@@ -91,24 +85,23 @@ class Piece:
             relaxation.ascend(Schedule(ASCENT.packing_steps, 6 * ASCENT.last_step, timed=timed), clock, best.prove)
         _log.info("%d steps bound %d shipments by %.2f.", relaxation.steps_taken, len(self.shipments), best.bound)
         if timed and not clock.over:
-            for guesses in branch(root, clock, best.prove):
-                self._guesses.by_part[id(self)] = guesses
+            branch(root, clock, best.prove)
             _log.info("Branching raised that to %.2f.", best.bound)
 
     def _ascend_while_it_pays(self, root: Root, clock: Clock) -> None:
         """Ascents of doubling length do as well as one long one, and give the dives a good root early."""
-        relaxation, steps, reached = root.relaxation, ASCENT.first_steps, self.best.bound
-        share = TIMING.ascent
-        while True:
-            turn = clock.part(share * clock.remaining)
-            relaxation.ascend(Schedule(steps, relaxation.first_step, timed=True), turn, self.best.prove)
+        relaxation, best = root.relaxation, self.best
+        steps, share, before = ASCENT.first_steps, TIMING.ascent, None
+        while not clock.over:
+            relaxation.ascend(Schedule(steps, relaxation.first_step, timed=True), clock.part(share * clock.remaining), best.prove)
             if not self.is_stretch:
                 self._roots.advance(root.fork())
-            gain, reached, steps = self.best.bound - reached, self.best.bound, 2 * steps
-            # While an ascent gains little, time is kept for branching.
-            share = TIMING.ascent if steps > 2 * ASCENT.first_steps and gain > ASCENT.fair_gain * reached else TIMING.later_ascent
-            is_short = share * affordable(relaxation, clock, None) < 0.6 * steps
-            if is_short or clock.over or gain <= ASCENT.least_gain * reached:
+            if before is not None and best.bound - before <= ASCENT.least_gain * best.bound:
+                return
+            # Branching needs most of the time, unless it is the ascent that is slow.
+            share = TIMING.second_ascent if before is None and not relaxation.is_slow else TIMING.ascent
+            steps, before = 2 * steps, best.bound
+            if share * affordable(relaxation, clock, None) < steps / 2:
                 return
 
     def start_afresh(self, clock: Clock, rng: np.random.Generator, moves: int | None = None) -> PricedPlan | None:
@@ -138,12 +131,9 @@ class Piece:
             if clock.over or (turn and population.best and free < 0.6 * needed):
                 break
             own = clock.part(free / round(free / needed) if free > 1.5 * needed else max(free, needed))
-            if len(population) > 1 and rng.random() < POPULATION.crossing * min(1, len(population) / 4):
-                limits: Limits | None = population.crossed(root.instance, rng)
-            else:
-                limits = self._guesses.limits(root.instance, next(self._guessed)) if self._guesses.by_part else None
-            self._dive(root, annealer, limits, own, rng)
-            _log.info("   %s %.1f %s", limits and (limits.most is None and "guess" or "cross"), needed, [round(m.objective) for m in population._members])
+            crosses = len(population) > 1 and rng.random() < POPULATION.crossing * min(1, len(population) / 4)
+            self._dive(root, annealer, population.crossed(root.instance, rng) if crosses else None, own, rng)
+            _log.info("   %s %.1f %s", crosses, needed, [round(m.objective) for m in population._members])
         if (best := population.best) and not clock.over:
             self._anneal(best.annealer, best.rides, clock, rng)
 

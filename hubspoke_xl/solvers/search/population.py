@@ -53,15 +53,3 @@ class Population:
         pair = rng.choice(len(members), 2, replace=False, p=chances / chances.sum())
         one, other = (members[n].trucks.by_pool(instance) for n in pair)
         return Limits(np.minimum(one, other), np.maximum(one, other))
-
-
-class Guesses:
-    """What branching makes of the trucks, on each part of a network. Its blocks start from them."""
-
-    def __init__(self) -> None:
-        self.by_part: dict[int, list[Departures]] = {}
-
-    def limits(self, instance: Instance, attempt: int) -> Limits | None:
-        """The likeliest for the first attempt, then the others in turn."""
-        guesses = [own[attempt % len(own)].by_pool(instance) for own in list(self.by_part.values())]
-        return Limits(np.max(guesses, axis=0)) if np.any(guesses) else None
