@@ -29,6 +29,7 @@ class Ascent(NamedTuple):
     packing_nodes: int = 40
     packing_tolerance: float = 0.0005  # of a truck's price
     together: float = 3.0
+    quota_step: float = 0.4  # of a quota's surcharge, as a share of the others' times the price of a truck
     sifts_every: int = 16
     margin: float = 2.0
     least_margin: float = 0.005

@@ -139,8 +139,7 @@ def _book(dual: Dual, resource: Any) -> float:
         gain = book_trucks_with_stops(dual, resource)
     else:
         gain = book_trucks(dual, resource)
-    if resource.fleets:
-        count_trucks(dual, resource)
+    count_trucks(dual, resource)
     resource.usage += dual.pace[0].attention * (resource.trucks - resource.usage)
     return gain
 

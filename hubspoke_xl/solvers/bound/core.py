@@ -86,7 +86,7 @@ def _by_open_hubs(root: Root) -> Array:
 
 
 def _carry_over(old: Dual, new: Dual) -> None:
-    """Starts each link at the multiplier of the same resource and shipment."""
+    """Starts each link at the multiplier of the same resource and shipment, and each quota likewise."""
 
     def keys(dual: Dual) -> Array:
         resources = dual.resources[np.argsort(dual.resources["first"])]
@@ -99,3 +99,7 @@ def _carry_over(old: Dual, new: Dual) -> None:
     known = keys(old)
     order = np.argsort(known, kind="stable")
     new.multipliers[:] = old.multipliers[order[np.searchsorted(known, keys(new), sorter=order)]]
+    limited = new.resources["quota"] > 0
+    quota = new.resources["quota"][limited]
+    new.fleets["surcharge"][quota] = old.fleets["surcharge"][quota]
+    new.resources["price"][limited] += old.fleets["surcharge"][quota]

@@ -13,11 +13,10 @@ import numpy as np
 from ...network.arrays import Array, before, record, runs
 from ..compiled import source_stamp
 from .edges import LINKS, set_links
-from .resources import Kind
+from .resources import MOST_FLEETS, Kind
 
 PACKED = 600  # rows in the table of a knapsack with stops
 STEPS = 1024  # into which that cuts a truck's capacity
-MOST_FLEETS = 63
 
 PACE = record(
     **source_stamp(Path(__file__).parent),
@@ -38,7 +37,7 @@ PACE = record(
     most_hubs="i4",
     fleets="i4",  # how many are limited
 )
-_FLEET = record(scale="f8", surcharge="f8", trend="f8", limit="i4", trucks="i4", is_most="?")
+FLEET = record(scale="f8", surcharge="f8", trend="f8", limit="i4", trucks="i4", is_most="?")
 _LABEL = record(to_go="f8", detour="f8", edge="i8")  # of a node
 _FORK = record(room="f8", paid="f8", low="i4", high="i4")  # in a knapsack's tree
 
@@ -91,13 +90,14 @@ def lengths(dual: Dual) -> Array:
 
 
 def part_of(dual: Dual, shipments: Array, resources: Array) -> Dual:
-    """For some shipments, and resources that only they use. Their other multipliers become fixed costs."""
+    """For some shipments, and resources that only they use. Other multipliers and quotas' surcharges stay fixed."""
     own, kept = dual.shipments.take(shipments), dual.resources.take(resources)
     edges = dual.edges.take(runs(own["first"], own["end"] - own["first"]))
     links = np.r_[0, runs(kept["first"], kept["end"] - kept["first"])]
     for table, start in ((own, 0), (kept, 1)):
         ends = start + before(table["end"] - table["first"])
         table["first"], table["end"] = ends[:-1], ends[1:]
+    kept["list_price"], kept["quota"] = kept["price"], 0
     columns = []
     for name in LINKS:
         new = np.minimum(np.searchsorted(links, edges[name]), len(links) - 1)
@@ -122,7 +122,7 @@ def working_space(shipments: Array, edges: Array, resources: Array) -> dict[str,
     links, largest = 1 + int(members.sum()), int(members.max(initial=1))
     return {
         "votes": np.zeros(len(edges), np.int32),
-        "fleets": np.zeros(MOST_FLEETS, _FLEET),
+        "fleets": np.zeros(MOST_FLEETS, FLEET),
         "ratios": np.zeros(links),
         "order": np.arange(links + 2 * largest, dtype=np.int32),
         "labels": np.zeros(int(shipments["nodes"].max(initial=2)), _LABEL),

@@ -5,10 +5,10 @@ import numpy as np
 from ...network.arrays import NONE, Array, before, numbered
 from ...network.instance import Instance
 from ..tuning import ASCENT
-from .dual import PACE, Dual, working_space
+from .dual import FLEET, PACE, Dual, working_space
 from .edges import edges_of
 from .envelope import envelopes
-from .resources import FEW, Family, Kind, families
+from .resources import FEW, MOST_FLEETS, Family, Kind, families
 from .shares import Freight, fair_shares
 
 
@@ -43,7 +43,8 @@ class _Links:
         members = np.bincount(resource, minlength=len(terms))
 
         # A pool that only one shipment can use, or that is no cheaper shared, is part of each arc's cost.
-        is_shared = (members > (terms["kind"] <= Kind.WAYBILLS)) & np.logical_not(family.is_additive)
+        may_be_own = (terms["kind"] <= Kind.WAYBILLS) & (terms["quota"] == 0)
+        is_shared = (members > may_be_own) & np.logical_not(family.is_additive)
         shared = is_shared[resource]
         self.costs[arcs] += np.where(shared, 0.0, alone)[link]
         first = sum(map(len, self.owners))
@@ -90,7 +91,7 @@ class _Links:
         ]
         corners, first_corner = envelopes(network.connections, billed)
         return Dual(
-            **working_space(shipments, edges, resources),
+            **working_space(shipments, edges, resources) | {"fleets": self._fleets(resources)},
             **{"pace": pace, "shipments": shipments, "edges": edges, "resources": resources},
             owners=np.concatenate(self.owners),
             stops=np.concatenate(self.stops),
@@ -103,6 +104,14 @@ class _Links:
             corners=corners,
             first_corner=first_corner,
         )
+
+    def _fleets(self, resources: Array) -> Array:
+        fleets = np.zeros(max(MOST_FLEETS, resources["quota"].max(initial=0) + 1), FLEET)
+        limited = resources[resources["quota"] > 0]
+        quota = limited["quota"]
+        fleets["limit"][quota], fleets["is_most"][quota] = np.maximum(limited["most"], 0), True
+        fleets["scale"][quota] = ASCENT.quota_step * limited["price"]
+        return fleets
 
     def _exact_prices(self, connection: Array, sizes: Array) -> Array:
         """Pool x set of its shipments: the least that the set costs, on one waybill or several."""

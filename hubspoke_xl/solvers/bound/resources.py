@@ -12,6 +12,7 @@ from ...network.dominance import additive_pools
 from ...network.instance import Instance
 
 FEW = 4  # shipments in a pool of waybills, up to which every set of them is priced exactly
+MOST_FLEETS = 63  # that branching may limit
 
 
 class Kind(IntEnum):
@@ -38,6 +39,7 @@ RESOURCE = record(
     value="f8",  # working space: the last price of room in a truck, or what a hub gains
     subject="i4",  # the pool, lane or site
     extra_stops="i4",
+    quota="i4",  # among the fleets, or 0
     least="i4",  # trucks
     most="i4",
     trucks="i4",  # at the last step
@@ -69,6 +71,8 @@ def _pools(instance: Instance) -> Family:
         instance.of_pools("extra_stops"),
         instance.of_pools("stop_price"),
     )
+    quota = instance.pools["quota"] * (terms["price"] > 0) * ~is_billed[connection]
+    terms["quota"] = np.where((quota > 0) & (np.bincount(quota)[quota] > 1), MOST_FLEETS + quota, 0)
     stops = _stops(instance) if table["extra_stops"].any() else None
     # Waybills go by size, which makes loops over them predictable, and then by their first shipment, which
     # keeps its links close together.

@@ -100,10 +100,18 @@ class Rounding:
             resources[limit][chosen] = trucks[which]
         if self._freight is not None:
             self._shut_starved(was_open, self._freight)
+        self._shut_past_quotas()
         # Steps would take long to price the freight out of those that are shut.
         shut = resources.take(self._whole[resources["most"][self._whole] == 0])
         shut = shut[self._dual.multipliers[shut["first"]] < self._dual.pace["dearest"] / 2]
         self._dual.multipliers[runs(shut["first"], shut["end"] - shut["first"])] = self._dual.pace["dearest"]
+
+    def _shut_past_quotas(self) -> None:
+        resources, limits = self._resources, self._dual.fleets["limit"]
+        limited = self._whole[resources["quota"][self._whole] > 0]
+        quota, least = resources["quota"][limited], resources["least"][limited]
+        is_full = (np.bincount(quota, least, len(limits)) >= limits)[quota]
+        resources["most"][limited[is_full]] = least[is_full]
 
     def _shut_starved(self, was_open: Array, freight: Array) -> None:
         """Lanes whose minimum volume is more than the open ones leave of their site's freight."""

@@ -10,9 +10,8 @@ import numpy as np
 from ...network.arrays import Array
 from ..clock import Clock
 from ..tuning import BRANCHING
-from .dual import MOST_FLEETS
 from .relaxation import Relaxation, Schedule
-from .resources import Kind
+from .resources import MOST_FLEETS, Kind
 
 
 def doubts(resources: Array) -> Array:
