@@ -110,7 +110,9 @@ def weeks(network: Network, shipments: Array) -> Array:
 
 def spells(network: Network, shipments: Array) -> int:
     """How many runs of ready days there are, between pauses longer than any freight may wait."""
-    return 1 + int(np.count_nonzero(np.diff(np.unique(network.ready[shipments])) > max(2, _longest_wait(network))))
+    return 1 + int(
+        np.count_nonzero(np.diff(np.unique(network.ready[shipments])) > max(2, _longest_wait(network)))
+    )
 
 
 def _longest_wait(network: Network) -> int:

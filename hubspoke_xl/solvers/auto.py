@@ -19,7 +19,9 @@ def is_small(problem: Problem) -> bool:
 def solve_auto(best: Incumbent, network: Network, clock: Clock, workers: Workers) -> None:
     solver = best.problem.settings.solver
     if is_small(best.problem):
-        try_exact(best, network, clock.part(max(3.0, clock.remaining / 3)), solver)
+        try_exact(
+            best, network, clock.part(min(max(3.0, clock.remaining / 3), 0.6 * clock.remaining)), solver
+        )
     elif len(best.problem.shipments) <= _MODEST and best.problem.settings.iteration_limit is None:
         try_exact(best, network, clock.part(min(4.0, clock.remaining / 12)), solver)
     if not best.settled:

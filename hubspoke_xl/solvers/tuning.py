@@ -22,17 +22,19 @@ class Ascent(NamedTuple):
     brief: int = 100
     first_steps: int = 500
     least_gain: float = 0.002  # of the bound, from one ascent, for which another twice as long follows
-    packing_steps: int = 225
+    stop_packing_steps: int = 225
     attention: float = 0.02  # the weight of each step in the average number of trucks
-    packs_up_to: int = 50  # shipments to a truck, below which a knapsack of whole shipments is solved
-    lump: float = 0.05  # of a truck, past which it keeps a shipment whole
+    sifts_every: int = 16  # steps
+    margin: float = 2.0  # steps' worth, by which a sifted path may be longer than the shortest
+    least_margin: float = 0.005  # of what a shipment pays, on top of that
+    together: float = 3.0  # times a step, for each share by which a contract is over- or underused
+    quota_step: float = 0.4  # of a quota's surcharge, in steps times the price of a truck
+    strain: float = 0.4  # of a pool's scarcest measure, past which a second is blended with it
+    blending: float = 1.5  # steps, for each truckload by which one measure was fuller
+    packs_up_to: int = 50  # shipments to a truck, below which a knapsack is solved
+    lump: float = 0.05  # of a truck, past which that keeps a shipment whole
     packing_nodes: int = 40
     packing_tolerance: float = 0.0005  # of a truck's price
-    together: float = 3.0
-    quota_step: float = 0.4  # of a quota's surcharge, as a share of the others' times the price of a truck
-    sifts_every: int = 16
-    margin: float = 2.0
-    least_margin: float = 0.005
 
 
 class Diving(NamedTuple):
@@ -40,44 +42,41 @@ class Diving(NamedTuple):
     root_last_step: float = 0.003
     rarity: float = 0.03  # of a shipment's cost, by which a truck in e times less demand counts as dearer
     core_first_step: float = 0.1
-    packs_up_to: int = 50
+    core_width: int = 50  # arcs a shipment, where many hubs or long waits give far more
+    renewal_steps: int = 1000  # that there must be time for, if a core is to be chosen anew
+    rough_past: int = 150  # arcs a shipment, past which a first plan does not wait for the root
+    lone_truck: float = 5.0  # times dearer that a truck to a customer then counts than a full one
+    settling_steps: int = 160  # before a dive within limits
+    sure: float = 0.98  # that a site or lane is open, past which it is not probed
+    probing_noise: float = 0.3  # in their order
+    probing_steps: int = 72  # at most
+    harmless: float = 0.001  # of the bound: a rise past this has the other way probed too
     rounds: int = 30  # about what a dive takes
     steps: int = 50  # at most, after each round
     least_steps: int = 6
     step: float = 0.03
     whole: float = 0.1  # of a truck; this near a whole number needs no rounding
     upward: float = 0.15  # a truck too many does less harm than one too few
-    settling_steps: int = 160  # before a dive within limits
     kin: float = 0.6  # how much the same truck on other days counts
-    sure: float = 0.98  # that a site or lane is open, past which it is not probed
-    contract_noise: float = 0.3  # in the order of probing
-    probing_steps: int = 72
-    harmless: float = 0.001  # of the bound: a rise past this has the other way probed too
     crowd: int = 8  # one more is rounded down at a time for each so many rivals
     noise: float = 0.1  # in the order of rounding
-    renewal_steps: int = 1000  # of the whole, that there must be time for if a core is to be chosen anew
-    rough_past: int = 150  # arcs a shipment, past which a first plan does not wait for the root
-    lone_truck: float = 5.0  # times dearer that a truck to a customer then counts than a full one
-    core_width: int = 50  # arcs a shipment, where many hubs or long waits give far more
 
 
 class Branching(NamedTuple):
+    splitting: float = 0.5  # the power of the number of groups by which more of them count as better
     steps: int = 96  # for a new leaf
     first_step: float = 0.03
     last_step: float = 0.003
     ascents: int = 2  # that a leaf has had before it is split
     patience: int = 2  # and how many more, while it is below its parent
-    more_steps: int = 160  # for its second ascent; each after that is twice as long
+    more_steps: int = 160  # for its second ascent; each after that is twice as long, and finer
     later_step: float = 0.012
     finest_step: float = 0.0007
-    fleet_step: float = 0.7  # of a surcharge, as a share of the others' times the price of a truck
-    fleets: tuple[float, ...] = (5.0, 2.5)  # how much more it counts to branch on a site's trucks, and a lane's
+    fleet_step: float = 0.7  # of a surcharge, in steps times the price of a truck
+    fleets: tuple[float, ...] = (5.0, 2.5)  # how much more a site's trucks count than a pool's, and a lane's
     whole: float = 0.05  # of a truck; this near a whole number is not worth a branch
-    trial: float = (
-        0.3  # of its time, after which it ends unless it is set to gain the next share of the bound
-    )
+    trial: float = 0.3  # of its time, after which it ends unless it is set to gain this share of the bound:
     least_gain: float = 0.001
-    splitting: float = 0.5  # the power of the number of groups by which more of them count as better
 
 
 ASCENT, DIVING, BRANCHING = Ascent(), Diving(), Branching()

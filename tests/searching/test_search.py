@@ -11,7 +11,7 @@ from hubspoke_xl.model.settings import Method
 from hubspoke_xl.network.network import Network
 from hubspoke_xl.solvers.clock import Clock
 from hubspoke_xl.solvers.incumbent import Incumbent
-from hubspoke_xl.solvers.search import coordinator, piece
+from hubspoke_xl.solvers.search import coordinator, piece, roots
 from hubspoke_xl.solvers.search.repacking import repack
 from hubspoke_xl.solvers.solve import solve
 from tests.builders import problem, shipment, tariff
@@ -57,7 +57,7 @@ def test_minimum_volumes_are_met_without_giving_up_the_hubs():
 
 def test_a_core_of_the_options_gives_plans_but_no_bound(monkeypatch):
     case = generated("mixed-100")
-    tune(monkeypatch, piece, "DIVING", core_width=1)
+    tune(monkeypatch, roots, "DIVING", core_width=1)
     narrow = searched(case)
     assert narrow.lower_bound <= 11_638.01 < narrow.priced.cost
 

@@ -4,6 +4,7 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 
 from .cells import tidy
 
@@ -19,6 +20,7 @@ def name_key(name: str) -> str:
     return _ACCENTS.sub("", unicodedata.normalize("NFKD", name)).casefold().translate(_STROKES)
 
 
+@lru_cache(4096)
 def title_key(title: str) -> str:
     """For titles and choices, where spaces and punctuation do not count either."""
     key = name_key(title)

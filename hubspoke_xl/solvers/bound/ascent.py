@@ -23,10 +23,11 @@ from .fleets import count_trucks, set_surcharges, step_fleets
 from .paths import shortest_paths
 from .resources import FEW, Kind
 from .stops import book_trucks_with_stops
-from .trucks import book_trucks, lane_with_minimum
+from .trucks import blend_measures, book_trucks, lane_with_minimum
 from .waybills import few_waybills, many_waybills
 
 _WAYBILLS, _LEAST = int(Kind.WAYBILLS), ASCENT.least_share
+_SIFTS_EVERY, _TOGETHER = ASCENT.sifts_every, ASCENT.together
 
 
 @entry
@@ -35,7 +36,7 @@ def climb(arrays: Dual, steps: int) -> float:
     dual = addressed(arrays)
     best, left = -math.inf, steps
     while left:
-        brief = min(left, dual.pace[0].sifts_every) - 1
+        brief = min(left, _SIFTS_EVERY) - 1
         bound, awake = _whole_step(dual, brief)
         best, left = max(best, bound), left - brief - 1
         for _ in range(brief):
@@ -64,6 +65,8 @@ def _whole_step(dual: Dual, brief: int) -> tuple[float, int]:
         else:
             resource.usage *= fading
         _move_multipliers(dual, resource)
+        if resource.blends:
+            blend_measures(dual, resource)
     return bound + step_fleets(dual), awake
 
 
@@ -87,7 +90,9 @@ def _rescale(dual: Dual, resource: Any) -> bool:
     is_sifted = False
     for link in range(resource.first, resource.end):
         whole = dual.shipments[dual.owners[link]].scale
-        dual.scales[link] = math.sqrt(whole * (abs(dual.multipliers[link]) + dual.usual[link] + _LEAST * whole))
+        dual.scales[link] = math.sqrt(
+            whole * (abs(dual.multipliers[link]) + dual.usual[link] + _LEAST * whole)
+        )
         is_sifted |= dual.is_sifted[link]
         dual.is_sifted[link] = False
     return is_sifted
@@ -106,14 +111,14 @@ def _move_multipliers(dual: Dual, resource: Any) -> None:
 
 @inner
 def _shift_together(dual: Dual, contract: Any) -> None:
-    """Moves all multipliers of a contract that binds by so much a kg. One by one, they would take too long."""
+    """Moves all multipliers of a binding contract by so much a kg. One by one, they would take too long."""
     pace, amounts, multipliers = dual.pace[0], dual.amounts, dual.multipliers
     excess = scale = freight = 0.0
     for link in range(contract.first, contract.end):
         excess += amounts[link] * dual.trend[link]
         scale, freight = scale + dual.scales[link], freight + amounts[link]
     excess *= (1 - pace.momentum) / (contract.minimum if contract.minimum > 0 else contract.capacity)
-    change = pace.step * scale / (freight + 1e-9) * min(1.0, max(-1.0, pace.together * excess))
+    change = pace.step * scale / (freight + 1e-9) * min(1.0, max(-1.0, _TOGETHER * excess))
     for link in range(contract.first, contract.end):
         multipliers[link] += change * amounts[link]
 

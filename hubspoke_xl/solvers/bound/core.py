@@ -32,7 +32,6 @@ class Root(NamedTuple):
 
 def root_of(instance: Instance) -> Root:
     dual, edges = dual_of(instance)
-    dual.pace["packs_up_to"] = DIVING.packs_up_to
     return Root(instance, Relaxation(dual), edges)
 
 

@@ -30,11 +30,13 @@ class Limits(NamedTuple):
     most: Array
 
 
-def dive(root: Root, budget: int, clock: Clock, rng: np.random.Generator, limits: Limits | None = None) -> Design:
+def dive(
+    root: Root, budget: int, clock: Clock, rng: np.random.Generator, limits: Limits | None = None
+) -> Design:
     """Takes about so many steps in all: a few after each round of rounding, for the freight to adjust."""
     root = root.fork()
     relaxation, rounding = root.relaxation, Rounding(root)
-    relaxation.dual.pace[["packs_up_to", "packs_stops"]] = DIVING.packs_up_to, False
+    relaxation.dual.pace["packs_stops"] = False
     taken = relaxation.steps_taken
     if limits:
         rounding.limit_trucks(*limits)

@@ -26,11 +26,6 @@ PACE = record(
     dearest="f8",
     attention="f8",
     margin="f8",  # of what a shipment pays, by which a path may be longer than its shortest and stay in play
-    together="f8",
-    lump="f8",  # of a truck, past which a knapsack keeps a shipment whole
-    packing_nodes="i4",
-    packs_up_to="i4",
-    sifts_every="i4",  # steps
     packs_stops="?",  # whether the knapsack is solved for trucks with extra stops too
     is_wide="?",  # whether any edge has more than two links
     first_hub="i4",  # among the resources, which end with the hubs that are counted
@@ -38,6 +33,7 @@ PACE = record(
     fleets="i4",  # how many are limited
 )
 FLEET = record(scale="f8", surcharge="f8", trend="f8", limit="i4", trucks="i4", is_most="?")
+MEASURES = record(scarcest="f8", tilt="f8")  # a link's amount, and how much more that is in a second measure
 _LABEL = record(to_go="f8", detour="f8", edge="i8")  # of a node
 _FORK = record(room="f8", paid="f8", low="i4", high="i4")  # in a knapsack's tree
 
@@ -54,6 +50,7 @@ class Dual(NamedTuple):
     owners: Any  # from here to `trend`, by link
     stops: Any
     amounts: Any
+    measures: Any  # empty if no pool blends two
     multipliers: Any
     usual: Any  # the multiplier that it started from
     scales: Any
@@ -79,7 +76,17 @@ class Dual(NamedTuple):
 
 def forked(dual: Dual) -> Dual:
     """A copy that can be restricted and stepped without touching the original."""
-    changing = ("pace", "shipments", "votes", "resources", "fleets", "multipliers", "scales", "trend")
+    changing: tuple[str, ...] = (
+        "pace",
+        "shipments",
+        "votes",
+        "resources",
+        "fleets",
+        "multipliers",
+        "scales",
+        "trend",
+    )
+    changing += ("amounts",) * bool(len(dual.measures))
     space = working_space(dual.shipments, dual.edges, dual.resources)
     return dual._replace(**space | {name: getattr(dual, name).copy() for name in changing})
 
@@ -90,7 +97,7 @@ def lengths(dual: Dual) -> Array:
 
 
 def part_of(dual: Dual, shipments: Array, resources: Array) -> Dual:
-    """For some shipments, and resources that only they use. Other multipliers and quotas' surcharges stay fixed."""
+    """For some shipments, and resources that only they use. Other multipliers and surcharges stay fixed."""
     own, kept = dual.shipments.take(shipments), dual.resources.take(resources)
     edges = dual.edges.take(runs(own["first"], own["end"] - own["first"]))
     links = np.r_[0, runs(kept["first"], kept["end"] - kept["first"])]
@@ -108,7 +115,15 @@ def part_of(dual: Dual, shipments: Array, resources: Array) -> Dual:
     set_links(edges, columns)
     pace = dual.pace.copy()
     pace["is_wide"], pace["first_hub"] = edges["link2"].any(), np.count_nonzero(kept["kind"] != Kind.HUB)
-    by_link = ("stops", "amounts", "multipliers", "usual", "scales", "trend")
+    by_link = (
+        "stops",
+        "amounts",
+        "multipliers",
+        "usual",
+        "scales",
+        "trend",
+        *["measures"] * bool(len(dual.measures)),
+    )
     return dual._replace(
         **{name: getattr(dual, name)[links] for name in by_link},
         **working_space(own, edges, kept),

@@ -62,7 +62,11 @@ def step_fleets(dual: Dual) -> float:
 def _step(pace: Any, fleet: Any) -> float:
     part = -fleet.surcharge * fleet.limit
     excess = min(2.0, max(-2.0, fleet.trucks - fleet.limit))
-    fleet.trend = pace.momentum * fleet.trend + (1 - pace.momentum) * excess if excess or abs(fleet.trend) > 1e-6 else 0.0
+    fleet.trend = (
+        pace.momentum * fleet.trend + (1 - pace.momentum) * excess
+        if excess or abs(fleet.trend) > 1e-6
+        else 0.0
+    )
     moved = fleet.surcharge + pace.step * fleet.scale * fleet.trend
     fleet.surcharge, fleet.trucks = max(0.0, moved) if fleet.is_most else min(0.0, moved), 0
     return part

@@ -1,11 +1,11 @@
-"""Setting up the Lagrangian bound of an instance: a link for each shipment and each resource that it may share."""
+"""Setting up an instance's Lagrangian bound: a link for each shipment and resource that it may share."""
 
 import numpy as np
 
 from ...network.arrays import NONE, Array, before, numbered
 from ...network.instance import Instance
 from ..tuning import ASCENT
-from .dual import FLEET, PACE, Dual, working_space
+from .dual import FLEET, MEASURES, PACE, Dual, working_space
 from .edges import edges_of
 from .envelope import envelopes
 from .resources import FEW, MOST_FLEETS, Family, Kind, families
@@ -28,7 +28,7 @@ class _Links:
         self.columns: list[Array] = []
         self.resources: list[Array] = []
         self.owners, self.amounts, self.multipliers = [np.zeros(1, np.int32)], [np.ones(1)], [np.zeros(1)]
-        self.stops, self.tables = [np.zeros(1, np.int32)], [np.zeros(0)]
+        self.stops, self.tilts, self.tables = [np.zeros(1, np.int32)], [np.zeros(1)], [np.zeros(0)]
 
     def add(self, family: Family) -> None:
         terms, arcs = family.terms, np.flatnonzero(family.used != NONE)
@@ -53,7 +53,7 @@ class _Links:
         resource, owner, alone = before(is_shared)[resource[shared]], owner[shared], alone[shared]
         terms, members = terms.compress(is_shared), members[is_shared]
 
-        amounts = _in_scarcest_measure(
+        amounts, tilts = _in_scarcest_measure(
             terms, family.limits.compress(is_shared, axis=0), resource, self.sizes[owner]
         )
         terms["end"] = first + np.cumsum(members)
@@ -71,6 +71,7 @@ class _Links:
         self.owners.append(owner)
         self.stops.append(stops[example[shared]].astype(np.int32))
         self.amounts.append(amounts)
+        self.tilts.append(tilts)
 
     def dual(self, shipments: Array, edges: Array) -> Dual:
         network = self.instance.network
@@ -96,6 +97,7 @@ class _Links:
             owners=np.concatenate(self.owners),
             stops=np.concatenate(self.stops),
             amounts=np.concatenate(self.amounts),
+            measures=self._measures(resources),
             multipliers=multipliers,
             usual=multipliers.copy(),
             scales=np.zeros_like(multipliers),
@@ -104,6 +106,12 @@ class _Links:
             corners=corners,
             first_corner=first_corner,
         )
+
+    def _measures(self, resources: Array) -> Array:
+        measures = np.zeros(sum(map(len, self.tilts)) * resources["blends"].any(), MEASURES)
+        if len(measures):
+            measures["scarcest"], measures["tilt"] = np.concatenate(self.amounts), np.concatenate(self.tilts)
+        return measures
 
     def _fleets(self, resources: Array) -> Array:
         fleets = np.zeros(max(MOST_FLEETS, resources["quota"].max(initial=0) + 1), FLEET)
@@ -126,14 +134,25 @@ class _Links:
         return prices.T
 
 
-def _in_scarcest_measure(terms: Array, limits: Array, resource: Array, sizes: Array) -> Array:
+def _in_scarcest_measure(terms: Array, limits: Array, resource: Array, sizes: Array) -> tuple[Array, Array]:
     """Each link's amount, in the measure that strains its resource most; ignoring the others is safe.
 
-    Fills in the resources' capacities.
+    Also its tilt, for trucks that a second measure strains too. Fills in the resources' capacities.
     """
     totals = np.stack([np.bincount(resource, column, len(limits)) for column in sizes.T], axis=1)
-    measure, each = np.argmax(totals / np.maximum(limits, 1e-9), axis=1), np.arange(len(limits))
-    limit = limits[each, measure]
+    strain, each, links = totals / np.maximum(limits, 1e-9), np.arange(len(limits)), np.arange(len(sizes))
+    measure = np.argmax(strain, axis=1)
+    limit, most = limits[each, measure], strain[each, measure]
     terms["capacity"] = np.minimum(limit, totals[each, measure] + 1) + 2e-6
     chargeable = np.where(terms["kind"] == Kind.WAYBILLS, 1 / limit, 1.0)
-    return sizes[np.arange(len(sizes)), measure[resource]] * chargeable[resource]
+    amounts = sizes[links, measure[resource]] * chargeable[resource]
+
+    strain[each, measure] = 0
+    second = np.argmax(strain, axis=1)
+    terms["blends"] = (terms["kind"] == Kind.TRUCKS) & (
+        strain[each, second] > np.maximum(1, ASCENT.strain * most)
+    )
+    tilts, own = np.zeros(len(sizes)), np.flatnonzero(terms["blends"][resource])
+    scale = limit[resource[own]] / (limits[each, second][resource[own]] + 2e-6)
+    tilts[own] = sizes[own, second[resource[own]]] * scale - amounts[own]
+    return amounts, tilts

@@ -1,4 +1,4 @@
-"""Filling a truck with the links that pay most. They are listed in a range of `order`, with their `ratios`."""
+"""Filling a truck with the links that pay most. They are a range of `order`, with their `ratios`."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ from ..compiled import inlined, inner
 from ..tuning import ASCENT
 from .dual import Dual
 
-_TOLERANCE = ASCENT.packing_tolerance
+_LUMP, _MOST_NODES, _TOLERANCE = ASCENT.lump, ASCENT.packing_nodes, ASCENT.packing_tolerance
 
 
 @inner
@@ -42,18 +42,18 @@ def take_best(dual: Dual, start: int, end: int, room: float) -> tuple[int, float
 def pack_one_truck(dual: Dual, pool: Any, start: int, end: int, least: float) -> tuple[float, int, float]:
     """What no truck collects more than, or `least`: a knapsack by branch and bound, in which only small
     shipments may be split. Also gives the length of that load in `packed_links`, and the part of its last."""
-    pace, order, forks = dual.pace[0], dual.order, dual.forks
+    order, forks = dual.order, dual.forks
     best, count, part = least, 0, 0.0
     dual.packed_links[0] = 0
     low, high, room, paid = start, end, pool.capacity, 0.0  # links before `low` are in, from `high` out
-    depth, budget = 0, pace.packing_nodes + 0
+    depth, budget = 0, _MOST_NODES + 0
     while True:
         high = _those_that_fit(dual, low, high, room)
         at, amount, pays = take_best(dual, low, high, room)
         link = order[at] if at < high else 0
         fraction = (room - amount) / dual.amounts[link] if link else 0.0
         collected, budget = paid + pays + fraction * dual.multipliers[link], budget - 1
-        is_lump = link != 0 and dual.amounts[link] > pace.lump * pool.capacity
+        is_lump = link != 0 and dual.amounts[link] > _LUMP * pool.capacity
         if is_lump and budget > 0 and depth < len(forks) and collected > best + _TOLERANCE * pool.price:
             order[at], order[low] = order[low], link
             fork = forks[depth]

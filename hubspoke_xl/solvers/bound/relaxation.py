@@ -11,7 +11,7 @@ from ..tuning import ASCENT
 from .ascent import climb
 from .dual import Dual, forked
 
-_BATCH = 2e5  # arcs between two looks at the clock, times eight
+_BATCH = 2e5  # edges that are sifted between two looks at the clock
 
 
 class Schedule(NamedTuple):
@@ -51,8 +51,8 @@ class Relaxation:
         while taken < steps and not (clock.stopped or (taken and clock.over)):
             done = max(taken / steps, 1 - clock.remaining / seconds if timed else 0.0)
             expected = min(steps, seconds / self.step_seconds) if timed else steps
-            batch = ASCENT.sifts_every * min(int(expected) // 400 + 1, math.ceil(_BATCH / len(self.dual.edges)))
-            batch = min(batch, int(expected) // 12 + 1)
+            siftings = min(int(expected) // 400 + 1, math.ceil(_BATCH / len(self.dual.edges)))
+            batch = min(ASCENT.sifts_every * siftings, int(expected) // 12 + 1)
             momentum = ASCENT.brief_momentum if expected < ASCENT.brief else ASCENT.momentum
             self.dual.votes[:] *= done > 0.5  # the first half's are mostly noise
             best = max(best, self.step(batch, first * (last / first) ** done, momentum))
@@ -68,10 +68,7 @@ class Relaxation:
         pace = self.dual.pace
         attention = max(attention, min(1.0, 3 / (self.steps_taken + steps)))  # or the average lags behind
         pace["step"], pace["momentum"], pace["attention"] = size, momentum, attention
-        pace["margin"], pace["sifts_every"] = ASCENT.margin * size + ASCENT.least_margin, ASCENT.sifts_every
-        pace["together"] = ASCENT.together
-        pace["lump"], pace["packing_nodes"] = ASCENT.lump, ASCENT.packing_nodes
-        self.dual.trend[0] = 0
+        pace["margin"] = ASCENT.margin * size + ASCENT.least_margin
         began = time.monotonic()
         bound = climb(self.dual, steps)
         self.step_seconds += 0.3 * ((time.monotonic() - began) / steps - self.step_seconds)

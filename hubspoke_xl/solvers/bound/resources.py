@@ -37,12 +37,15 @@ RESOURCE = record(
     stop_price="f8",
     usage="f8",  # the number of trucks in the relaxed plans, on average
     value="f8",  # working space: the last price of room in a truck, or what a hub gains
+    blend="f8",  # the weight of the second measure in its links' amounts
+    tilt="f8",  # of all that it has taken in since that was last set
     subject="i4",  # the pool, lane or site
     extra_stops="i4",
     quota="i4",  # among the fleets, or 0
     least="i4",  # trucks
     most="i4",
     trucks="i4",  # at the last step
+    blends="?",
 )
 
 

@@ -30,7 +30,7 @@ class Rounding:
         used = self._usage()
         doubtful = np.flatnonzero((self._stage > Kind.TRUCKS) & (used > DIVING.whole) & (used < DIVING.sure))
         doubtful = doubtful[self._stage[doubtful] == self._stage[doubtful].max(initial=0)]
-        order = np.argsort(DIVING.contract_noise * rng.random(len(doubtful)) - used[doubtful])
+        order = np.argsort(DIVING.probing_noise * rng.random(len(doubtful)) - used[doubtful])
         return [(n, used[n]) for n in doubtful[order].tolist()]
 
     def limit_trucks(self, least: Array, most: Array) -> None:

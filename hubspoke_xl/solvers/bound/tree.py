@@ -71,9 +71,15 @@ class Tree:
             self._restrict(leaf, choice, None)
             finer = 2 ** ((1 - leaf.ascents) / 2)
             steps = BRANCHING.more_steps * 2 ** (leaf.ascents - 1)
-            bound = relaxation.ascend(Schedule(steps, finer * BRANCHING.later_step, finer * BRANCHING.finest_step), clock)
+            bound = relaxation.ascend(
+                Schedule(steps, finer * BRANCHING.later_step, finer * BRANCHING.finest_step), clock
+            )
             self._add(leaf.bound, bound, leaf.ascents + 1)
-            is_done = not choice.doubt and leaf.ascents >= BRANCHING.ascents and bound - leaf.bound <= 1e-4 * abs(bound)
+            is_done = (
+                not choice.doubt
+                and leaf.ascents >= BRANCHING.ascents
+                and bound - leaf.bound <= 1e-4 * abs(bound)
+            )
         # Gains fall off with a tree's size. One that has gained nothing yet still gets its turns.
         gained = self._leaves[0].bound - self._first + 0.02 * choice.doubt + 1e-9
         self.promise = 0.0 if is_done else gained / relaxation.steps_taken**1.3 / len(relaxation.dual.edges)
@@ -120,7 +126,16 @@ class Tree:
     def _add(self, known: float, reached: float, ascents: int) -> None:
         dual = self._relaxation.dual
         state = (dual.resources, dual.fleets[: dual.pace["fleets"][0]], dual.multipliers)
-        heapq.heappush(self._leaves, _Leaf(max(known, reached), next(self._order), ascents, reached < known, *(array.copy() for array in state)))
+        heapq.heappush(
+            self._leaves,
+            _Leaf(
+                max(known, reached),
+                next(self._order),
+                ascents,
+                reached < known,
+                *(array.copy() for array in state),
+            ),
+        )
 
 
 def _breaks_limit(leaf: _Leaf, choice: _Choice) -> bool:

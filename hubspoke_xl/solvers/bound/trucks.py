@@ -4,15 +4,18 @@ import math
 from typing import Any
 
 from ...network.arrays import NONE
-from ..compiled import inner, summing
+from ..compiled import inlined, inner, summing
+from ..tuning import ASCENT
 from .dual import Dual
 from .packing import pack_one_truck, take_best
+
+_PACKS_UP_TO, _BLENDING = ASCENT.packs_up_to, ASCENT.blending
 
 
 @inner
 def book_trucks(dual: Dual, pool: Any) -> float:
     """The best whole number of trucks, loaded with the shipments that pay most per unit of room."""
-    pace, multipliers, amounts, order = dual.pace[0], dual.multipliers, dual.amounts, dual.order
+    multipliers, amounts, order = dual.multipliers, dual.amounts, dual.order
     if pool.most == 0 or (pool.least == 0 and _most_collected(dual, pool) <= pool.price):
         return 0.0
     start = end = len(multipliers)  # the working end of `order`
@@ -38,7 +41,7 @@ def book_trucks(dual: Dual, pool: Any) -> float:
         cost = trucks * pool.price - paid - part * multipliers[link]
         if (cost >= best and trucks * pool.capacity >= worthwhile) or one_truck <= pool.price:
             break
-        is_lumpy = at - start < pace.packs_up_to * trucks and (at < end or trucks > 1)
+        is_lumpy = at - start < _PACKS_UP_TO * trucks and (at < end or trucks > 1)
         if cost < best and is_lumpy and one_truck == math.inf:
             spare = end + end - start  # it reorders a copy, since the loads so far are still needed
             for n in range(start, end):
@@ -59,12 +62,31 @@ def book_trucks(dual: Dual, pool: Any) -> float:
     pool.trucks = best_trucks
     if best_trucks and best_at == NONE:
         for n in range(packed + 1):
-            dual.trend[dual.packed_links[n]] -= best_trucks * (1.0 if n < packed else packed_part)
+            _take(dual, pool, dual.packed_links[n], best_trucks * (1.0 if n < packed else packed_part))
     elif best_trucks:
         for n in range(start, best_at):
-            dual.trend[order[n]] -= 1
-        dual.trend[best_link] -= best_part
+            _take(dual, pool, order[n], 1.0)
+        _take(dual, pool, best_link, best_part)
     return best
+
+
+@inlined
+def _take(dual: Dual, pool: Any, link: int, part: float) -> None:
+    dual.trend[link] -= part
+    if pool.blends:
+        pool.tilt += part * dual.measures[link].tilt
+
+
+@inner
+def blend_measures(dual: Dual, pool: Any) -> None:
+    """A load that fits in two measures fits in any blend of them. This leans to the one it has overfilled."""
+    pull = pool.tilt / (pool.capacity * max(1.0, pool.usage))
+    blend = min(1.0, max(0.0, pool.blend + _BLENDING * dual.pace[0].step * pull))
+    change, pool.blend, pool.tilt = blend - pool.blend, blend, 0.0
+    for link in range(pool.first, pool.end if change else 0):
+        own = dual.measures[link]
+        dual.amounts[link] = max(0.0, own.scarcest + blend * own.tilt)
+        dual.multipliers[link] = max(0.0, dual.multipliers[link] + change * own.tilt * pool.value)
 
 
 @summing

@@ -21,9 +21,9 @@ from ..bound.relaxation import Schedule
 from ..clock import Clock
 from ..exact import try_instance
 from ..incumbent import Incumbent
-from ..tuning import ASCENT, DIVING, POPULATION, TIMING
+from ..tuning import ASCENT, DIVING, TIMING
 from .attempt import Annealer, Rides
-from .population import Population, found
+from .population import Found, Population, found
 from .repacking import repack
 from .roots import Roots, affordable, ascended
 
@@ -74,16 +74,19 @@ class Piece:
     def raise_bound(self, clock: Clock, timed: bool) -> None:
         """Without `timed`, by a number of steps that does not depend on the machine."""
         root, best = self.prepare().fork(), self.best
-        relaxation, pace = root.relaxation, root.relaxation.dual.pace
-        pace["packs_up_to"] = ASCENT.packs_up_to
+        relaxation = root.relaxation
         if timed:
             self._ascend_while_it_pays(root, clock)
         else:
             relaxation.ascend(Schedule(ASCENT.first_steps, relaxation.first_step), clock, best.prove)
         if relaxation.dual.resources["extra_stops"].any():  # their knapsacks are slow, so they come last
-            pace["packs_stops"] = True
-            relaxation.ascend(Schedule(ASCENT.packing_steps, 6 * ASCENT.last_step, timed=timed), clock, best.prove)
-        _log.info("%d steps bound %d shipments by %.2f.", relaxation.steps_taken, len(self.shipments), best.bound)
+            relaxation.dual.pace["packs_stops"] = True
+            relaxation.ascend(
+                Schedule(ASCENT.stop_packing_steps, 6 * ASCENT.last_step, timed=timed), clock, best.prove
+            )
+        _log.info(
+            "%d steps bound %d shipments by %.2f.", relaxation.steps_taken, len(self.shipments), best.bound
+        )
         if timed and not clock.over:
             branch(root, clock, best.prove)
             _log.info("Branching raised that to %.2f.", best.bound)
@@ -93,7 +96,11 @@ class Piece:
         relaxation, best = root.relaxation, self.best
         steps, share, before = ASCENT.first_steps, TIMING.ascent, None
         while not clock.over:
-            relaxation.ascend(Schedule(steps, relaxation.first_step, timed=True), clock.part(share * clock.remaining), best.prove)
+            relaxation.ascend(
+                Schedule(steps, relaxation.first_step, timed=True),
+                clock.part(share * clock.remaining),
+                best.prove,
+            )
             if not self.is_stretch:
                 self._roots.advance(root.fork())
             if before is not None and best.bound - before <= ASCENT.least_gain * best.bound:
@@ -104,9 +111,8 @@ class Piece:
             if share * affordable(relaxation, clock, None) < steps / 2:
                 return
 
-    def start_afresh(self, clock: Clock, rng: np.random.Generator, moves: int | None = None) -> PricedPlan | None:
-        root, annealer = self._roots.core(clock, moves)
-        return self._dive(root, annealer, None, clock, rng, moves)
+    def start_afresh(self, clock: Clock, rng: np.random.Generator, moves: int | None = None) -> Found | None:
+        return self._dive(*self._roots.core(clock, moves), None, clock, rng, moves)
 
     def start_roughly(self, clock: Clock, rng: np.random.Generator) -> None:
         """A plan on a few itineraries, to have while the graph of them all is built."""
@@ -122,20 +128,21 @@ class Piece:
 
     def search(self, clock: Clock, rng: np.random.Generator) -> None:
         """As many attempts as there is time for, and then a longer run from the best of them."""
-        seconds, population = clock.remaining, self._population
+        seconds, population, patience = clock.remaining, self._population, 1
         for turn in count():
+            if clock.stopped or (clock.over and (turn or population.best)):
+                return
             root, annealer = self._roots.core(clock, None)
-            needed = TIMING.dive_steps * root.relaxation.step_seconds + TIMING.annealing_seconds * len(self.shipments)
-            needed *= max(1.0, seconds / needed / TIMING.most_attempts) ** 0.5
+            needed = TIMING.dive_steps * root.relaxation.step_seconds
+            needed += TIMING.annealing_seconds * len(self.shipments)
+            needed *= patience * max(1.0, seconds / needed / TIMING.most_attempts) ** 0.5
             free = clock.remaining - TIMING.polish * seconds
-            if clock.over or (turn and population.best and free < 0.6 * needed):
-                break
+            if turn and population.best and free < 0.6 * needed:
+                self._anneal(population.best.annealer, population.best.rides, clock, rng)
+                return
             own = clock.part(free / round(free / needed) if free > 1.5 * needed else max(free, needed))
-            crosses = len(population) > 1 and rng.random() < POPULATION.crossing * min(1, len(population) / 4)
-            self._dive(root, annealer, population.crossed(root.instance, rng) if crosses else None, own, rng)
-            _log.info("   %s %.1f %s", crosses, needed, [round(m.objective) for m in population._members])
-        if (best := population.best) and not clock.over:
-            self._anneal(best.annealer, best.rides, clock, rng)
+            if not self._dive(root, annealer, population.crossed(root.instance, rng), own, rng):
+                patience *= 2
 
     def repack(self, clock: Clock) -> None:
         repack(self.best, self._repacked, clock)
@@ -148,14 +155,18 @@ class Piece:
         seconds = max(0.3, min(clock.remaining / 14, 0.004 * len(self.shipments)))
         others = 0
         while not clock.over:
-            newest = self.start_afresh(clock.part(seconds), rng)
+            result = self.start_afresh(clock.part(seconds), rng)
+            if result and self.previous and result is not self._population.best:
+                newest = self.best.priced
+            else:
+                newest = self.best.offer(result.plan) if result else None
             if newest is None or self.best.priced is None:
                 seconds *= 2
                 continue
             earlier = self._parents
             self._parents = sorted([*earlier, newest], key=lambda priced: priced.objective)[: TIMING.parents]
             if earlier:
-                count = min(len(earlier), others + (newest is self.best.priced))
+                count = min(len(earlier), others + (newest.objective <= self.best.priced.objective))
                 mates = [earlier[n] for n in rng.choice(len(earlier), count, replace=False)]
                 turn = clock.part(TIMING.milp_patience * seconds)
                 self.recombine([self.best.priced, newest, *mates], turn, solver)
@@ -178,7 +189,7 @@ class Piece:
         clock: Clock,
         rng: np.random.Generator,
         moves: int | None = None,
-    ) -> PricedPlan | None:
+    ) -> Found | None:
         """An attempt: chooses trucks from the relaxation, then anneals."""
         if clock.stopped:
             return None
@@ -193,17 +204,16 @@ class Piece:
         clock: Clock,
         rng: np.random.Generator,
         moves: int | None = None,
-    ) -> PricedPlan | None:
-        last = None
+    ) -> Found | None:
+        best, last = self.best, None
         for last in annealer.attempt(start, rng, clock, moves):
-            self.best.in_hand = min(self.best.in_hand, last[0])
+            best.in_hand = min(best.in_hand, last[0])
         if last is None:
             return None
-        objective, rides = last
-        if not self._population.add(found(objective, annealer, rides)) and self.previous:
-            return self.best.priced  # whatever it may save is too little for the changes that it takes
-        priced = self.best.offer(annealer.instance.plan(rides.arcs, rides.loads))
-        if priced is None:
-            self.best.in_hand = math.inf
-            self.best.note("A plan from the search did not pass the check and was set aside.")
-        return priced
+        result = found(annealer, *last)
+        # Against a previous plan, whatever another may save is too little for the changes that it takes.
+        is_better = self._population.add(result) or (result.objective < best.objective and not self.previous)
+        if is_better and best.offer(result.plan) is None:
+            best.in_hand = math.inf
+            best.note("A plan from the search did not pass the check and was set aside.")
+        return result

@@ -67,7 +67,10 @@ def _steps(block: Piece, seconds: float, milp: bool, exact: float) -> list[Task]
         steps = [(Step.ROUGH_PLAN, 0.01), (Step.SEARCH, 0.99)]
     else:
         first = TIMING.first_plan * (seconds > TIMING.two_plans_seconds * block.arcs)
-        steps = [(Step.FIRST_PLAN, min(first, TIMING.first_plan_seconds * block.arcs / seconds)), (Step.SEARCH, 1 - first)]
+        steps = [
+            (Step.FIRST_PLAN, min(first, TIMING.first_plan_seconds * block.arcs / seconds)),
+            (Step.SEARCH, 1 - first),
+        ]
     if block.previous:
         rest = [(step, (1 - TIMING.revision) * share) for step, share in steps if step > Step.FIRST_PLAN]
         steps = [(Step.REVISE, TIMING.revision), *rest]
