@@ -17,6 +17,7 @@ class Ascent(NamedTuple):
     last_step: float = 0.001
     least_scale: float = 0.02  # of the mean shipment's cost, so that a free shipment's multipliers move too
     least_share: float = 0.005  # of what a shipment pays, added to each multiplier for the size of its step
+    limit_share: float = 0.1  # of its cost alone, likewise, where a lane or site has limits but no price
     momentum: float = 0.9
     brief_momentum: float = 0.75  # for an ascent of fewer steps than the next
     brief: int = 100

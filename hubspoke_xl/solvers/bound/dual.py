@@ -52,7 +52,7 @@ class Dual(NamedTuple):
     amounts: Any
     measures: Any  # empty if no pool blends two
     multipliers: Any
-    usual: Any  # the multiplier that it started from
+    usual: Any  # about the size of its multiplier, which its steps follow
     scales: Any
     trend: Any  # subgradients, with momentum
     tables: Any

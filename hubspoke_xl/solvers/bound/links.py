@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...network.arrays import NONE, Array, before, numbered
+from ...network.arrays import NONE, Array, before, numbered, runs
 from ...network.instance import Instance
 from ..tuning import ASCENT
 from .dual import FLEET, MEASURES, PACE, Dual, working_space
@@ -79,6 +79,10 @@ class _Links:
         multipliers = np.concatenate(self.multipliers).astype(np.float32)
         resources = resources.take(np.argsort(resources["kind"] == Kind.HUB, kind="stable"))
         alone = self.instance.costs_alone
+        usual, owners = multipliers.copy(), np.concatenate(self.owners)
+        free = resources[(resources["kind"] > Kind.WAYBILLS) & (resources["price"] == 0)]
+        limited = runs(free["first"], free["end"] - free["first"])
+        usual[limited] = ASCENT.limit_share * alone[owners[limited]]
         pace = np.zeros(1, PACE)
         pace["least_scale"] = ASCENT.least_scale * np.median(alone) + 1e-9
         pace["dearest"] = 2 * max(alone.max(), resources["price"].max(initial=0))
@@ -94,12 +98,12 @@ class _Links:
         return Dual(
             **working_space(shipments, edges, resources) | {"fleets": self._fleets(resources)},
             **{"pace": pace, "shipments": shipments, "edges": edges, "resources": resources},
-            owners=np.concatenate(self.owners),
+            owners=owners,
             stops=np.concatenate(self.stops),
             amounts=np.concatenate(self.amounts),
             measures=self._measures(resources),
             multipliers=multipliers,
-            usual=multipliers.copy(),
+            usual=usual,
             scales=np.zeros_like(multipliers),
             trend=np.zeros_like(multipliers),
             tables=np.concatenate(self.tables),

@@ -75,10 +75,7 @@ class Piece:
         """Without `timed`, by a number of steps that does not depend on the machine."""
         root, best = self.prepare().fork(), self.best
         relaxation = root.relaxation
-        if timed:
-            self._ascend_while_it_pays(root, clock)
-        else:
-            relaxation.ascend(Schedule(ASCENT.first_steps, relaxation.first_step), clock, best.prove)
+        self._ascend_while_it_pays(root, clock, timed)
         if relaxation.dual.resources["extra_stops"].any():  # their knapsacks are slow, so they come last
             relaxation.dual.pace["packs_stops"] = True
             relaxation.ascend(
@@ -91,25 +88,22 @@ class Piece:
             branch(root, clock, best.prove)
             _log.info("Branching raised that to %.2f.", best.bound)
 
-    def _ascend_while_it_pays(self, root: Root, clock: Clock) -> None:
+    def _ascend_while_it_pays(self, root: Root, clock: Clock, timed: bool) -> None:
         """Ascents of doubling length do as well as one long one, and give the dives a good root early."""
         relaxation, best = root.relaxation, self.best
-        steps, share, before = ASCENT.first_steps, TIMING.ascent, None
+        steps, share, before = ASCENT.first_steps, TIMING.ascent, -math.inf
         while not clock.over:
-            relaxation.ascend(
-                Schedule(steps, relaxation.first_step, timed=True),
-                clock.part(share * clock.remaining),
-                best.prove,
-            )
-            if not self.is_stretch:
+            turn = clock.part(share * clock.remaining) if timed else clock
+            bound = relaxation.ascend(Schedule(steps, relaxation.first_step, timed=timed), turn, best.prove)
+            if timed and not self.is_stretch:
                 self._roots.advance(root.fork())
-            if before is not None and best.bound - before <= ASCENT.least_gain * best.bound:
-                return
             # Branching needs most of the time, unless it is the ascent that is slow.
-            share = TIMING.second_ascent if before is None and not relaxation.is_slow else TIMING.ascent
-            steps, before = 2 * steps, best.bound
-            if share * affordable(relaxation, clock, None) < steps / 2:
+            is_first = steps == ASCENT.first_steps
+            share = TIMING.second_ascent if is_first and not relaxation.is_slow else TIMING.ascent
+            has_time = share * affordable(relaxation, clock, None) >= steps if timed else is_first
+            if not has_time or bound - before <= ASCENT.least_gain * abs(bound):
                 return
+            steps, before = 2 * steps, bound
 
     def start_afresh(self, clock: Clock, rng: np.random.Generator, moves: int | None = None) -> Found | None:
         return self._dive(*self._roots.core(clock, moves), None, clock, rng, moves)

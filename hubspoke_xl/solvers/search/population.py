@@ -59,9 +59,8 @@ class Population:
         None now and then, and often while there are few members: those attempts bring in new trucks.
         """
         members = self._members
-        if len(members) < 2 or rng.random() > POPULATION.crossing * min(
-            1, 2 * len(members) / POPULATION.size
-        ):
+        chance = POPULATION.crossing * min(1, 2 * len(members) / POPULATION.size)
+        if len(members) < 2 or rng.random() > chance:
             return None
         chances = 1 / np.arange(1, len(members) + 1) ** POPULATION.elitism
         pair = rng.choice(len(members), 2, replace=False, p=chances / chances.sum())
