@@ -1,19 +1,29 @@
-"""A bound that is had at once at any size: every truck full, every waybill at its tariff's best rate."""
+"""A bound that is had at once at any size: every load as full as its customer's freight could make it."""
 
 import numpy as np
 
-from ...network.arrays import Array
+from ...network.arrays import NONE, Array, numbered
+from ...network.connections import Connections
 from ...network.network import Network
+
+_WORK = 3e6  # arcs, past which customers are told apart more coarsely
 
 
 def simple_bounds(network: Network) -> Array:
     """A part of the bound for each shipment, which pays for each load in that connection's measure."""
-    graph, table = network.commodities, network.connections.table
-    bounds = np.zeros(len(network.ready))
-    # Each measure may find another path the shortest, which only lowers the sum.
-    for measure in np.flatnonzero(network.sizes.any(axis=0)).tolist():
-        rates = np.where(table["measure"] == measure, table["least_rate"], 0.0)[graph.arcs["connection"]]
-        bounds += _least(network, rates + (network.per_kg(graph) if measure == 0 else 0.0), measure)
+    table, bounds = network.connections.table, np.zeros(len(network.ready))
+    usual, crowds = network.sizes.mean(axis=0), _crowds(network)
+    for crowd in np.unique(crowds).tolist():
+        own = np.flatnonzero(crowds == crowd)
+        commodity, examples = numbered(network.commodity[own])
+        graph = network.commodities.take(network.commodity[own[examples]])
+        connection, per_kg = graph.arcs["connection"], network.per_kg(graph)
+        delivering = _delivery_rates(network.connections, crowd * usual)[connection]
+        rates = np.where(graph.delivers, delivering, table["least_rate"][connection])
+        # Each measure may find another path the shortest, which only lowers the sum.
+        for measure in np.flatnonzero(usual).tolist():
+            lengths = np.where(table["measure"][connection] == measure, rates, 0.0) + per_kg * (measure == 0)
+            bounds[own] += _paid(graph.shortest(lengths)[commodity], network.sizes[own, measure])
     return bounds
 
 
@@ -26,10 +36,49 @@ def simple_bound(network: Network) -> float:
     if table["measure"].any():
         own = table["factors"][np.arange(len(table)), table["measure"]]
         by_kg = table["least_rate"] * table["factors"][:, 0] / (own + 1e-12)
-        bound = max(bound, _least(network, by_kg[graph.arcs["connection"]] + network.per_kg(graph), 0).sum())
+        rates = graph.shortest(by_kg[graph.arcs["connection"]] + network.per_kg(graph))
+        bound = max(bound, _paid(rates[network.commodity], network.sizes[:, 0]).sum())
     return float(bound)
 
 
-def _least(network: Network, rates: Array, measure: int) -> Array:
-    least = np.nan_to_num(network.commodities.shortest(rates), posinf=0.0)
-    return least[network.commodity] * network.sizes[:, measure] * (1 - 1e-9)  # room for rounding
+def _paid(rates: Array, amounts: Array) -> Array:
+    return np.nan_to_num(rates, posinf=0.0) * amounts * (1 - 1e-9)  # room for rounding
+
+
+def _crowds(network: Network) -> Array:
+    """For each shipment, how many of the usual size all that could be delivered with it makes, rounded up."""
+    graph, sizes = network.commodities, network.sizes
+    longest = int(graph.nodes["day"].max(initial=0))
+    when = (network.customers.astype(np.int64) << 32) + network.ready
+    order = np.argsort(when)
+    first, end = (
+        np.searchsorted(when[order], when - longest),
+        np.searchsorted(when[order], when + longest + 1),
+    )
+    shares = (sizes / (sizes.mean(axis=0) + 1e-300))[order]
+    so_far = np.r_[np.zeros((1, 4)), np.cumsum(shares, axis=0)]
+    crowds = (so_far[end] - so_far[first]).max(axis=1) * (1 + 1e-6) + 1e-3
+    base = 2.0 if 10 * len(graph.arcs) < _WORK else 8.0
+    return base ** np.ceil(np.log(np.maximum(crowds, 1 / 8)) / np.log(base))
+
+
+def _delivery_rates(connections: Connections, most: Array) -> Array:
+    """By connection, the least price for each unit of its measure on a load that is at most this size."""
+    table, pieces = connections.table, connections.pieces
+    factor = table["factors"][np.arange(len(table)), table["measure"]]
+    # A truck's factors are the inverse of its capacity. Rounding up adds at most a unit and a step.
+    amount = (table["factors"] * most).max(axis=1) + (table["lane"] == NONE) * (
+        table["whole_by_kg"] + table["step"]
+    )
+    is_lone = (table["lane"] != NONE) & (table["extra_stops"] == 0)
+    rates = np.where(is_lone, table["price"] / np.clip(amount, 1e-9, 1.0), 0.0)
+
+    counts = table["end_piece"] - table["first_piece"]
+    billed, high = np.flatnonzero(counts), pieces["high"]
+    low, largest = np.r_[0.0, high[:-1]], np.repeat(amount, counts) + 1e-4
+    low[table["first_piece"][billed]] = 0.0
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ends = np.fmin(pieces["fixed"] / low, pieces["fixed"] / np.minimum(high + 1e-6, largest))
+    by_piece = np.where(low <= largest, ends + pieces["rate"], np.inf)
+    rates[billed] = np.minimum.reduceat(by_piece, table["first_piece"][billed]) if len(billed) else 0.0
+    return np.maximum(table["least_rate"], rates * factor)

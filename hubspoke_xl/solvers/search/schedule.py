@@ -32,7 +32,8 @@ def timed_schedule(
         share = bounding * part.arcs / sum(part.arcs for part in parts)
         # The exact model does more for a small part than branching does.
         share = min(seconds, share / 4 if milp and _suits_milp(part) else share)
-        if share > TIMING.least_bound_seconds or part not in blocks:  # a plan brings a rough bound with it
+        is_needed = share > TIMING.least_bound_seconds or part not in blocks  # a plan brings a rough bound
+        if is_needed and part.setup_seconds < seconds:
             jobs.append([Task(Step.BOUND, part, share)])
     planning = total - total_share([task for job in jobs for task in job])
     if len(blocks) < cores:  # each core takes its bounds, and then plans for the rest of its time
@@ -66,11 +67,9 @@ def _steps(block: Piece, seconds: float, milp: bool, exact: float) -> list[Task]
     elif block.is_slow_to_start:
         steps = [(Step.ROUGH_PLAN, 0.01), (Step.SEARCH, 0.99)]
     else:
-        first = TIMING.first_plan * (seconds > TIMING.two_plans_seconds * block.arcs)
-        steps = [
-            (Step.FIRST_PLAN, min(first, TIMING.first_plan_seconds * block.arcs / seconds)),
-            (Step.SEARCH, 1 - first),
-        ]
+        has_time = seconds > TIMING.two_plans_seconds * block.arcs
+        first = min(TIMING.first_plan, TIMING.first_plan_seconds * block.arcs / seconds) if has_time else 0.0
+        steps = [(Step.FIRST_PLAN, first), (Step.SEARCH, 1 - first)]
     if block.previous:
         rest = [(step, (1 - TIMING.revision) * share) for step, share in steps if step > Step.FIRST_PLAN]
         steps = [(Step.REVISE, TIMING.revision), *rest]
