@@ -104,12 +104,10 @@ class Instance:
         return taken, riding[taken]
 
 
-def instance_of(
-    network: Network, shipments: Array | None = None, commodities: Graph | None = None
-) -> Instance:
-    """For all shipments and all itineraries, unless some shipments or a narrower graph are given."""
+def instance_of(network: Network, shipments: Array | None = None, graph: Graph | None = None) -> Instance:
+    """For all shipments and itineraries, unless some shipments or narrower graphs of theirs are given."""
     shipments = np.arange(len(network.ready)) if shipments is None else np.asarray(shipments)
-    graph = (commodities or network.commodities).take(network.commodity[shipments])
+    graph = graph or network.commodities.take(network.commodity[shipments])
     graph.nodes["day"] += network.ready[shipments][graph.nodes["shipment"]]
     arcs, sizes, owner = graph.arcs, network.sizes[shipments], graph.at_tail("shipment")
     arcs["per_kg"] = per_kg = network.per_kg(graph)

@@ -100,12 +100,15 @@ def weeks_in(network: Network, shipments: Array) -> int:
 
 
 def weeks(network: Network, shipments: Array) -> Array:
-    """A number for each one's period. Those begin on the weekday before which least freight is waiting."""
-    ready, wait = network.ready[shipments], _longest_wait(network)
-    by_weekday = np.bincount(ready % 7, minlength=7)
-    waiting = sum(np.roll(by_weekday, ago) / ago for ago in range(1, wait + 2))
-    week = (ready - np.argmin(waiting)) // 7
-    return (week - week.min()) // round(_week_length(wait) / 7)
+    """A number for each one's period of whole weeks."""
+    week = (network.ready[shipments] - first_weekday(network, shipments)) // 7
+    return (week - week.min()) // round(_week_length(_longest_wait(network)) / 7)
+
+
+def first_weekday(network: Network, shipments: Array) -> int:
+    """The one before which least freight has become ready, as a day's number modulo 7."""
+    by_weekday = np.bincount(network.ready[shipments] % 7, minlength=7)
+    return int(np.argmin(sum(np.roll(by_weekday, ago) / ago for ago in range(1, 4))))
 
 
 def spells(network: Network, shipments: Array) -> int:

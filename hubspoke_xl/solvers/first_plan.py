@@ -87,7 +87,7 @@ def _narrowed(network: Network) -> tuple[Instance, list[list[_Choice]]]:
         ]
         for start, own in zip(starts, found, strict=False)
     ]
-    return instance_of(network, commodities=narrow), choices
+    return instance_of(network, graph=narrow.take(network.commodity)), choices
 
 
 class _Builder:

@@ -46,7 +46,8 @@ class Diving(NamedTuple):
     core_width: int = 50  # arcs a shipment, where many hubs or long waits give far more
     renewal_steps: int = 1000  # that there must be time for, if a core is to be chosen anew
     rough_past: int = 150  # arcs a shipment, past which a first plan does not wait for the root
-    lone_truck: float = 5.0  # times dearer that a truck to a customer then counts than a full one
+    lone_truck: float = 3.0  # times dearer that a truck to a customer then counts than a full one
+    spare_day: float = 1.0  # of the shortest path: what leaving on other than the chosen weekdays then adds
     settling_steps: int = 160  # before a dive within limits
     sure: float = 0.98  # that a site or lane is open, past which it is not probed
     probing_noise: float = 0.3  # in their order

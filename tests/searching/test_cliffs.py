@@ -29,6 +29,11 @@ def test_a_few_moves_give_a_good_plan_and_a_real_bound(shape, every, gap):
     assert 1 - best.bound / best.objective < gap
 
 
+def test_a_truck_a_day_for_many_customers_leaves_no_wide_gap():
+    best = search_alone(generated("due-dates-ltl", 2, iteration_limit=25_000))
+    assert best.bound > 0.98 * best.objective
+
+
 def test_minimum_volumes_are_met_where_nothing_can_go_direct():
     case = generated("minimum-volumes", iteration_limit=4000)
     via_hubs = replace(case, tariffs=tuple(tariff for tariff in case.tariffs if tariff.start[0] == "H"))

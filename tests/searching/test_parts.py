@@ -36,6 +36,14 @@ def test_days_and_factories_that_cannot_meet_are_apart(parts_of):
     assert parts_of(case) == [[0, 1], [2], [3]]
 
 
+def test_weeks_begin_after_the_weekend_however_uneven_they_are():
+    days = [4, 5, 6, 7, 8, 8, 8, 8, 11, 25, 26, 29]
+    shipments = [shipment(f"S{n}", 1, ready=day) for n, day in enumerate(days)]
+    network, every = Network(problem(shipments, [Lane("F1", "Z1", 5)], factory_wait=2)), np.arange(len(days))
+    assert parts.weeks(network, every).tolist() == [0] * 8 + [1, 3, 3, 3]
+    assert parts.spells(network, every) == 4
+
+
 def test_factories_meet_at_an_ocp(parts_of):
     lanes = [Lane("F1", "O1", 5, 2), Lane("F2", "O1", 5, 1), Lane("O1", "Z1", 5)]
     shipments = [shipment("A", 1), shipment("B", 1, "F2", ready=2), shipment("C", 1, "F2")]

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...network.arrays import NONE, Array
+from ...network.arrays import NONE, Array, numbered
 from ...network.graph import Graph
 from ...network.instance import Instance, instance_of
 from ...network.network import Network
+from ...network.parts import first_weekday
 from ..tuning import DIVING
 from .dual import Dual, lengths
 from .links import dual_of
@@ -55,12 +56,30 @@ def core_of(root: Root, width: int) -> Root:
 
 
 def rough_core(network: Network, shipments: Array, width: int) -> Root:
-    """One that needs no root first: the paths that are shortest in full loads."""
-    graph = network.commodities
+    """One that needs no root first: the paths that are shortest in full loads, on few days of the week."""
+    ready = network.ready[shipments] - first_weekday(network, shipments)
+    kind, examples = numbered(network.commodity[shipments], ready % 7)
+    graph = network.commodities.take(network.commodity[shipments[examples]])
     terms = network.connections.table[["lane", "least_rate"]][graph.arcs["connection"]]
     is_lone = graph.delivers & (terms["lane"] != NONE)  # one customer seldom fills a truck
     rates = network.per_kg(graph) + terms["least_rate"] * np.where(is_lone, DIVING.lone_truck, 1)
-    return root_of(instance_of(network, shipments, graph.only(_shortest(graph, rates, width))))
+    is_spare = _on_spare_days(network, graph, ready[examples])
+    rates += (DIVING.spare_day * graph.shortest(rates)[graph.nodes["shipment"]] * is_spare)[
+        graph.arcs["tail"]
+    ]
+    return root_of(instance_of(network, shipments, graph.only(_shortest(graph, rates, width)).take(kind)))
+
+
+def _on_spare_days(network: Network, graph: Graph, ready: Array) -> Array:
+    """By node. Where freight may wait long, its many days would crowd out all routes but one.
+
+    So it keeps to the fifth day of the week, and where it may not wait a whole week to the second too.
+    """
+    nodes, sites, max_wait = graph.nodes, network.connections.sites, network.problem.max_wait
+    waits = np.array([[max_wait(site, at_origin) or 0 for at_origin in (True, False)] for site in sites])
+    wait = waits[nodes["site"], np.minimum(nodes["transfers"], 1)] * ~nodes["passing"]
+    weekday = (ready[nodes["shipment"]] + nodes["day"]) % 7
+    return (wait >= 3) & (weekday != 4) & ((wait >= 6) | (weekday != 1))
 
 
 def _shortest(graph: Graph, length: Array, width: int) -> Array:
