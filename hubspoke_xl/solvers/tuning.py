@@ -41,7 +41,8 @@ class Ascent(NamedTuple):
 class Diving(NamedTuple):
     root_steps: int = 500  # at most; more give no better trucks
     root_last_step: float = 0.003
-    rarity: float = 0.03  # of a shipment's cost, by which a truck in e times less demand counts as dearer
+    restless: float = 3.0  # times that last step, where it chooses a core: more of the good paths get votes
+    rarity: float = 0.12  # of a shipment's cost, by which a truck in e times less demand counts as dearer
     core_first_step: float = 0.1
     core_width: int = 50  # arcs a shipment, where many hubs or long waits give far more
     renewal_steps: int = 1000  # that there must be time for, if a core is to be chosen anew
@@ -169,7 +170,7 @@ class Timing(NamedTuple):
     first_plan_seconds: float = 1e-5  # for each arc, at most
     two_plans_seconds: float = 4e-5  # for each arc, below which there is no first plan before the search
     root: float = 0.15  # of an attempt at most, for the ascent that it starts from
-    wide_root: float = 0.3  # the same, where that also chooses the core
+    wide_root: float = 0.35  # the same, where that also chooses the core
     core: float = 0.15  # of what is left, for the ascent on the core
     dive: float = 0.45  # of what is left then
     dive_steps: int = 1300  # that an attempt has time for

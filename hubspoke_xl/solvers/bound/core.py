@@ -22,6 +22,7 @@ class Root(NamedTuple):
     instance: Instance
     relaxation: Relaxation
     edges: Array  # of each arc
+    among: Array | None = None  # for a core, marks its arcs among those of the whole
 
     @property
     def votes(self) -> Array:
@@ -50,7 +51,8 @@ def core_of(root: Root, width: int) -> Root:
     is_merged = graph.delivers & (np.bincount(root.edges)[root.edges] > 1)
     length = np.where(is_merged, 0.0, lengths(dual)[root.edges]) / dual.shipments["scale"][shipment]
     length += DIVING.rarity * rarity
-    core = root_of(instance.only(_shortest(graph, length, width) | _by_open_hubs(root)))
+    among = graph.on_paths(_shortest(graph, length, width) | _by_open_hubs(root) | arcs["previous"])
+    core = root_of(instance.only(among))._replace(among=among)
     _carry_over(root.relaxation.dual, core.relaxation.dual)
     return core
 

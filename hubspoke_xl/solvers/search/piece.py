@@ -189,6 +189,8 @@ class Piece:
             return None
         diving = clock.part(TIMING.dive * clock.remaining) if moves is None else clock
         design = dive(root, int(affordable(root.relaxation, diving, moves)), diving, rng, limits)
+        if root.among is not None and not clock.over:
+            annealer, design = self._roots.fitted(root.among, design)
         return self._anneal(annealer, design, clock, rng, moves)
 
     def _anneal(
