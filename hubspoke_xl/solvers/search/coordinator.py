@@ -60,6 +60,8 @@ class Coordinator:
             self._visits.update(task.piece for tasks in schedule for task in tasks)
             side_by_side([partial(self._work, tasks, core, clock) for core, tasks in enumerate(schedule)])
         finally:
+            for piece in self._parts + self._blocks:
+                piece.forget()
             self._publish()
 
     def _schedule(self, cores: int, seconds: float, done: set[Piece]) -> list[list[Task]]:
