@@ -41,7 +41,7 @@ class Ascent(NamedTuple):
 class Diving(NamedTuple):
     root_steps: int = 500  # at most; more give no better trucks
     root_last_step: float = 0.003
-    restless: float = 3.0  # times that last step, where it chooses a core: more of the good paths get votes
+    restless: float = 3.0  # times that last step, with many links: more of the good paths then get votes
     rarity: float = 0.12  # of a shipment's cost, by which a truck in e times less demand counts as dearer
     core_first_step: float = 0.1
     core_width: int = 50  # arcs a shipment, where many hubs or long waits give far more

@@ -45,7 +45,7 @@ class Roots:
             graph = self.whole.instance.graph
             is_wide = len(graph.arcs) > 1.5 * DIVING.core_width * graph.count
             share, first_step = TIMING.wide_root if is_wide else TIMING.root, self.whole.relaxation.first_step
-            root = ascended(self.whole, first_step, clock, share, moves, self._prove, is_wide)
+            root = ascended(self.whole, first_step, clock, share, moves, self._prove)
             if moves is None:  # a repeatable run's bound must not depend on whether this came before it
                 self.advance(root)
             steps = root.relaxation.steps_taken
@@ -76,14 +76,13 @@ def ascended(
     share: float,
     moves: int | None = None,
     prove: Callable[[float], None] | None = None,
-    chooses_core: bool = False,
 ) -> Root:
     """A fork after that share of the time or moves; but the root itself, if that would add few steps."""
     steps = int(min(DIVING.root_steps, 10 + share * affordable(root.relaxation, clock, moves)))
     if steps <= 2 * root.relaxation.steps_taken:
         return root
     root, last = root.fork(), DIVING.root_last_step * (DIVING.root_steps / steps) ** 0.5
-    last = min(last * (DIVING.restless if chooses_core else 1), first_step)
+    last = min(last * (DIVING.restless if root.relaxation.is_slow else 1), first_step)
     turn = clock.part(share * clock.remaining) if moves is None else clock
     root.relaxation.ascend(Schedule(steps, first_step, last, timed=moves is None), turn, prove)
     return root
